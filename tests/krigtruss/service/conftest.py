@@ -3,9 +3,12 @@ import re
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import httpx
 import pytest
+
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
 class Server:
@@ -63,6 +66,31 @@ def server(tmp_path_factory):
     yield server
     server.kill()
     assert "Traceback" not in server.log.read_text()
+
+
+@pytest.fixture(scope="module")
+def browser(need):
+    playwright = pytest.importorskip("playwright.sync_api", reason="needs the extra [test]")
+    playwright.expect.set_options(timeout=120_000)
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=need("chromium", "chromium"), args=QUIET)
+
+
+@pytest.fixture
+def page(browser, server, request):
+    """The page in real Chromium. Its last state is saved to the folder that KRIGTRUSS_SCREENSHOTS names."""
+    page, faults = browser.new_page(viewport={"width": 1400, "height": 900}), []
+    page.set_default_timeout(120_000)
+    page.on("pageerror", faults.append)
+    page.on("dialog", faults.append)
+    page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
+    page.on("request", lambda sent: "://127.0.0.1:" in sent.url or faults.append(sent.url))
+    page.goto(server.url)
+    yield page
+    if folder := os.environ.get("KRIGTRUSS_SCREENSHOTS"):
+        page.screenshot(path=Path(folder, f"{request.node.name}.png"), full_page=True)
+    page.close()
+    assert not faults
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,5 @@
-"""The three pages in real Chromium. Screenshots go to the folder that KRIGTRUSS_SCREENSHOTS names."""
+"""The three pages in real Chromium."""
 
-import os
 from pathlib import Path
 
 import pytest
@@ -8,32 +7,7 @@ import tomli_w
 
 import krigtruss
 
-playwright = pytest.importorskip("playwright.sync_api", reason="needs the extra [test]")
-expect = playwright.expect
-expect.set_options(timeout=120_000)
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-
-
-@pytest.fixture(scope="module")
-def browser(need):
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=need("chromium", "chromium"), args=QUIET)
-
-
-@pytest.fixture
-def page(browser, server, request):
-    page, faults = browser.new_page(viewport={"width": 1400, "height": 900}), []
-    page.set_default_timeout(120_000)
-    page.on("pageerror", faults.append)
-    page.on("dialog", faults.append)
-    page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
-    page.on("request", lambda sent: "://127.0.0.1:" in sent.url or faults.append(sent.url))
-    page.goto(server.url)
-    yield page
-    if folder := os.environ.get("KRIGTRUSS_SCREENSHOTS"):
-        page.screenshot(path=Path(folder, f"{request.node.name}.png"), full_page=True)
-    page.close()
-    assert not faults
+expect = pytest.importorskip("playwright.sync_api", reason="needs the extra [test]").expect
 
 
 def test_joint(page):
