@@ -68,6 +68,7 @@ def design_result(model: TrussModel, design: np.ndarray, *, folder: Path | None 
         **summary,
         **objectives(model, design),
         "name": spec.name or Path(spec.source).stem,
+        "project": spec.project.given(),
         "governing": f"{ranked[0][1]}: {ranked[0][2]}",
         "deflection_limit": model.allowed_deflection,
         "deflection_combination": whole["deflection"]["combination"],

@@ -291,6 +291,7 @@ class CheckResult(VerdictSummary, ObjectiveValues):
     """The full account of one design."""
 
     name: str
+    project: dict[str, str]
     governing: str
     deflection_limit: float
     deflection_combination: str

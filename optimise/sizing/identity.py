@@ -20,7 +20,7 @@ import surrogate
 from optimise.truss.variants import Truss
 from surrogate.prediction.modelfile import SHIPPED, load_model
 
-_NOT_THE_PROBLEM: Any = {"name": True, "surrogates": {"models"}, "catalogue": {"file"}}
+_NOT_THE_PROBLEM: Any = {"name": True, "project": True, "surrogates": {"models"}, "catalogue": {"file"}}
 
 # Version 0.1.0 hashed every key of the file and the versions of its shipped models. These tables record
 # that version, and never change.
@@ -98,11 +98,11 @@ def _in_first_form(value: Any) -> Any:
         return value
     table = type(value).__name__
     first = _FIRST_KEYS.get(table, "").split()
-    ignored = {"TrussFile": "name", "SurrogateOptions": "models", "Catalogue": "file"}.get(table)
+    ignored = {"TrussFile": "name project", "SurrogateOptions": "models", "Catalogue": "file"}.get(table, "")
     return {
         key: _in_first_form(item)
         for key, item in value
-        if key != ignored
+        if key not in ignored.split()
         and (key in first or item != type(value).model_fields[key].get_default(call_default_factory=True))
     }
 

@@ -36,6 +36,7 @@ from optimise.truss.keys import (
     whole_number,
 )
 from optimise.truss.messages import explain
+from optimise.truss.project import Project
 from optimise.truss.restraint import Restraint
 from steelwork.errors import InputError
 from steelwork.userfiles.files import MAX_TOML_BYTES, parse_toml, read_toml
@@ -161,6 +162,7 @@ class TrussFile(Keys):
 
     format: Annotated[int, Field(ge=1, le=FORMAT)] = FORMAT
     name: Annotated[str, Field(max_length=200)] = ""
+    project: Project = Project()
     truss: Geometry
     steel: Steel = Steel()
     loads: Annotated[list[Load], Field(min_length=1, max_length=100)]
