@@ -16,7 +16,7 @@ _HOMES = {
     "load": "krigtruss.api.model_queries",
     "models": "krigtruss.api.model_queries",
     "predict": "krigtruss.api.model_queries",
-    "resistance": "krigtruss.api.joint_queries",
+    "resistance": "krigtruss.api.joint_resistance",
     "stiffness": "krigtruss.api.joint_queries",
     "train": "krigtruss.api.train",
     "update": "krigtruss.api.update",

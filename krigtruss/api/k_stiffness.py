@@ -1,13 +1,24 @@
-"""The flexibility matrix of one K or N joint, as people read it."""
+"""The stiffnesses and the flexibility matrix of one K or N joint, as people read them."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from typing_extensions import TypedDict
 
+from krigtruss.api.joint_surrogates import (
+    Bounded,
+    Sourced,
+    finite,
+    listed,
+    read_tube,
+)
+from krigtruss.api.joint_y_stiffness import Query, answer, prepare
+from krigtruss.api.model_queries import ModelSource
+from steelwork.catalogue import COLD
+from steelwork.errors import InputError
 from steelwork.sections import Section
 from steelwork.units import MILLIRADIANS
-from surrogate.prediction.matrices import matrix_rows
+from surrogate.prediction.matrices import matrix_model, matrix_rows
 from surrogate.prediction.matrix_model import MatrixModel
 from surrogate.prediction.matrix_terms import forces
 
@@ -36,7 +47,19 @@ class FlexibilityMatrix(TypedDict):
     upper: list[list[float]]
 
 
-def k_matrix(
+class KStiffnessResult(Sourced):
+    """A K or N joint. `S_ini`, with the bounds and the method at the top, is that of its first brace.
+
+    Outside the domain there is no `matrix`, and `braces` has the stiffnesses of two separate Y joints.
+    """
+
+    S_ini: float
+    braces: list[BraceStiffness]
+    matrix: FlexibilityMatrix | None
+    notes: list[str]
+
+
+def _matrix(
     model: MatrixModel,
     chord: Section,
     braces: Sequence[Section],
@@ -64,4 +87,65 @@ def k_matrix(
     value, lower, upper = matrices[:, :6].tolist()
     return {"forces": names, "value": value, "lower": lower, "upper": upper}, [
         {"S_ini": stiffness(first + 2, MILLIRADIANS), "C_ini": stiffness(first, 1.0)} for first in (0, 3)
+    ]
+
+
+def k_joint(
+    chord: str,
+    brace: str,
+    angle: float,
+    weld: float = 0.0,
+    chord_force: float = 0.0,
+    grade: str | None = None,
+    model: ModelSource | Sequence[ModelSource] | None = None,
+    brace2: str | None = None,
+    angle2: float | None = None,
+    gap: float | None = None,
+    finish: str = COLD,
+) -> KStiffnessResult:
+    if brace2 is None or angle2 is None or gap is None:
+        raise InputError("a K joint needs all of brace2, angle2 and gap")
+    if finite("weld", weld):
+        raise InputError("weld: K joints are modelled with butt welds only")
+    if not 0 < finite("gap", gap) <= 1e5:
+        raise InputError(f"gap: must be above 0 mm, not {gap:g}; there is no model of an overlap")
+    angles = [finite("angle", angle), finite("angle2", angle2)]
+    if min(angles) < 5 or sum(angles) > 180:
+        raise InputError(
+            "angle, angle2: each is measured from the chord on its own side of the gap, so must be at least "
+            f"5 degrees, and both together at most 180; not {angles[0]:g} and {angles[1]:g}"
+        )
+    lone = [
+        prepare(chord, tube, min(own, 180 - own), 0.0, chord_force, grade, finish=finish)
+        for tube, own in zip((brace, brace2), angles, strict=True)
+    ]
+    notes = [f"brace {number}: {note}" for number, one in enumerate(lone, 1) for note in one.notes]
+    used = [matrix_model(2, source) for source in (None, *listed(model))][-1]
+    main, *braces = (read_tube(str(text)[:200], "brace", str(finish)) for text in (chord, brace, brace2))
+    factors = [one.factors[target] for one in lone for target in ("C_ini", "C_ini", "S_ini")]
+    matrix, parts = _matrix(used, main, braces, angles, gap, factors, notes) or (None, _separately(lone))
+    if matrix is None:
+        notes.append("the stiffnesses are those of two separate Y joints, without their coupling")
+    first = parts[0]["S_ini"]
+    return {
+        "S_ini": first["value"],
+        "lower": first["lower"],
+        "upper": first["upper"],
+        "in_domain": matrix is not None,
+        "method": "surrogate" if matrix else "separate joints",
+        "model": used.name,
+        "model_version": used.version,
+        "braces": parts,
+        "matrix": matrix,
+        "notes": notes,
+    }
+
+
+def _separately(queries: list[Query]) -> list[BraceStiffness]:
+    def bounds(value: float, found: Bounded) -> Range:
+        return {"value": value, "lower": found["lower"], "upper": found["upper"]}
+
+    return [
+        {"S_ini": bounds(one["S_ini"], one), "C_ini": bounds(one["C_ini"]["value"], one["C_ini"])}
+        for one in answer(queries)
     ]

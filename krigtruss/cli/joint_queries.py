@@ -8,13 +8,9 @@ from krigtruss.cli.common import FinishOption, JsonFlag, app, print_json
 from krigtruss.cli.model_common import figure, print_notes
 
 if TYPE_CHECKING:
-    from krigtruss.api.joint_queries import (
-        KStiffnessResult,
-        ResistanceEstimate,
-        StiffnessEstimate,
-        StiffnessResult,
-    )
-    from krigtruss.api.k_stiffness import Range
+    from krigtruss.api.joint_resistance import ResistanceEstimate
+    from krigtruss.api.joint_y_stiffness import StiffnessEstimate, StiffnessResult
+    from krigtruss.api.k_stiffness import KStiffnessResult, Range
 
 ChordOption = Annotated[
     str, typer.Option("--chord", help="The chord, as HxBxT with H in the plane of the truss.")
@@ -132,9 +128,9 @@ def resistance(
     Example:
       krigtruss resistance --chord 150x150x8 --brace 100x100x8 --angle 60 --grade S700
     """
-    from krigtruss.api import joint_queries
+    from krigtruss.api import joint_resistance
 
-    result = joint_queries.resistance(chord, brace, angle, grade, model=model, finish=finish)
+    result = joint_resistance.resistance(chord, brace, angle, grade, model=model, finish=finish)
     if as_json:
         return print_json(result)
     print(f"{'':<6}{'estimate':>9} {'':<8} {'95 % interval':<20} {'EN 1993':>8}  estimate/code")

@@ -7,13 +7,9 @@ from fastapi import FastAPI
 from fastapi.params import Depends
 from pydantic import BaseModel
 
-from krigtruss.api import joint_queries, joints
-from krigtruss.api.joint_queries import (
-    KStiffnessResult,
-    ResistanceResult,
-    StiffnessArguments,
-    StiffnessResult,
-)
+from krigtruss.api import joint_queries, joint_resistance, joints
+from krigtruss.api.joint_queries import KStiffnessResult, StiffnessArguments, StiffnessResult
+from krigtruss.api.joint_resistance import ResistanceResult
 from krigtruss.api.joint_results import JointResult
 from krigtruss.service import schemas
 from krigtruss.service.answers import JointResults, ResistanceResults, SectionsAndGrades, StiffnessResults
@@ -64,11 +60,11 @@ def add_routes(app: FastAPI, store: ModelStore, slow: Sequence[Depends]) -> None
     @app.post("/v1/resistance", response_model=ResistanceResult)
     def resistance(query: schemas.ResistanceQuery) -> Answer:
         """The surrogate's plastic resistance beside the code's design value."""
-        return Answer(joint_queries.resistance(**arguments(query)))
+        return Answer(joint_resistance.resistance(**arguments(query)))
 
     @app.post("/v1/resistance/batch", response_model=ResistanceResults, dependencies=slow)
     def resistance_batch(batch: schemas.ResistanceBatch) -> Answer:
-        return _batch(_each(joint_queries.resistance, [arguments(query) for query in batch.queries]))
+        return _batch(_each(joint_resistance.resistance, [arguments(query) for query in batch.queries]))
 
     @app.post("/v1/joint", response_model=JointResult)
     def joint(query: schemas.JointQuery) -> Answer:

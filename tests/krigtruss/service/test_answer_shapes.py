@@ -3,7 +3,8 @@
 import pytest
 from pydantic import TypeAdapter
 
-from krigtruss.api.joint_queries import KStiffnessResult, ResistanceResult, StiffnessResult
+from krigtruss.api.joint_queries import KStiffnessResult, StiffnessResult
+from krigtruss.api.joint_resistance import ResistanceResult
 from krigtruss.api.joint_results import JointResult
 from krigtruss.service import answers
 from krigtruss.service.model_store import StoredModel
