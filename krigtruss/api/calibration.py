@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from krigtruss.api.joint_input import number, read_brace, read_chord
-from krigtruss.api.joint_results import Calibration
+from krigtruss.api.joint_results import CalibrationResult
 from steelwork.arrays import Values
 from steelwork.calibration import Distribution, parse_distribution, summarise, usual_strength, usual_thickness
 from steelwork.errors import InputError
@@ -56,7 +56,7 @@ def calibrate(
     samples: int = 100_000,
     seed: int = 0,
     plot: str | Path | None = None,
-) -> Calibration:
+) -> CalibrationResult:
     """The 5 % characteristic resistance of a T or Y joint, and the nominal resistance over it.
 
     `load` is "N" (brace compression, kN) or "M" (in-plane moment, kNm). The resistance is that of the rule
@@ -97,7 +97,7 @@ def calibrate(
         raise InputError("a surrogate takes neither chord_force nor rules: it was trained on unloaded chords")
     else:
         outcome = _by_surrogate(base, branch, load, model, draws)
-    result: Calibration = {
+    result: CalibrationResult = {
         "source": outcome.source,
         "load": load,
         "unit": _UNITS[load].name,
@@ -172,7 +172,7 @@ def _by_surrogate(chord: Chord, brace: Brace, load: str, source: Any, draws: _Dr
     )
 
 
-def _histogram(result: Calibration, kind: str) -> bytes:
+def _histogram(result: CalibrationResult, kind: str) -> bytes:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(7, 4), layout="constrained")

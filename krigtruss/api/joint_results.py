@@ -40,7 +40,7 @@ class JointResult(Remarks):
     details: list[str]
 
 
-class Calibration(Fractiles, Remarks):
+class CalibrationResult(Fractiles, Remarks):
     source: str
     load: str
     unit: str

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from krigtruss.api.joint_results import Calibration, JointResult, Remarks
+from krigtruss.api.joint_results import CalibrationResult, JointResult, Remarks
 from krigtruss.cli.common import FinishOption, JsonFlag, app, print_json
 
 Chord = Annotated[str, Option(help="Chord: 150x150x8, CHS 168.3x8, IPE 270 or HEA 200.")]
@@ -151,7 +151,7 @@ def calibrate(
     raise typer.Exit(0 if result["valid"] else 1)
 
 
-def _print_calibration(result: Calibration) -> None:
+def _print_calibration(result: CalibrationResult) -> None:
     print(result["source"])
     print(f"{result['samples']} samples; thickness {result['thickness']}, fy {result['fy']}\n")
     rows = (
