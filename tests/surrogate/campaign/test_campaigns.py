@@ -1,8 +1,8 @@
 import csv
+import json
 import os
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 import time
@@ -37,6 +37,11 @@ def started(*command):
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
+
+
+def time_limit(script):
+    """Only a solver that sleeps is meant to reach its limit, however busy the machine is."""
+    return f"time_limit = {2 if 'sleep' in script else 120}\n"
 
 
 @pytest.fixture
@@ -85,12 +90,12 @@ def test_a_killed_campaign_resumes_without_losing_or_repeating_a_run(campaign, c
 def test_a_dask_cluster_survives_the_death_of_a_worker(campaign, calls, tmp_path):
     distributed = pytest.importorskip("distributed", reason="needs the extra [cluster]")
     file, out = campaign("[draw]\ncount = 10\n"), tmp_path / "out.csv"
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    address = f"tcp://127.0.0.1:{port}"
+    contact = tmp_path / "scheduler.json"
     local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     with ExitStack() as stack:
-        stack.enter_context(started("dask", "scheduler", "--port", port, *local))
+        stack.enter_context(started("dask", "scheduler", "--port", 0, "--scheduler-file", contact, *local))
+        wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("\n}"))
+        address = json.loads(contact.read_text())["address"]
         workers = [
             stack.enter_context(started("dask", "worker", address, "--nthreads", 1, "--no-nanny", *local))
             for _ in range(2)
@@ -112,14 +117,14 @@ def test_a_dask_cluster_survives_the_death_of_a_worker(campaign, calls, tmp_path
 @pytest.mark.parametrize(
     ("script", "cause"),
     [
-        ("exec sleep 30", "passed the time limit of 0.5 s"),
+        ("exec sleep 30", "passed the time limit of 2 s"),
         ("echo ' *ERROR: too many cutbacks'; echo Job finished", "too many cutbacks"),
         ("exit 3", "with status 3"),
     ],
 )
 def test_a_failed_run_is_recorded_with_its_cause(campaign, solver, cli, tmp_path, script, cause):
     solver(script)
-    file, out = campaign(JOINT + "fy = 355\n", 'target = "M_pl"\ntime_limit = 0.5\n'), tmp_path / "out.csv"
+    file, out = campaign(JOINT + "fy = 355\n", 'target = "M_pl"\n' + time_limit(script)), tmp_path / "out.csv"
     assert cli("sample", file, "--out", out).status == 1
     (row,) = rows(out)
     assert (row["status"], row["M_pl"]) == ("failed", "") and cause in row["note"]
@@ -139,7 +144,7 @@ def test_a_failed_run_is_recorded_with_its_cause(campaign, solver, cli, tmp_path
 )
 def test_a_full_disk_stops_the_campaign_and_fails_no_row(campaign, solver, cli, tmp_path, script, cause):
     solver(script)
-    file, out = campaign(JOINT + "fy = 355\n", 'target = "M_pl"\ntime_limit = 1\n'), tmp_path / "out.csv"
+    file, out = campaign(JOINT + "fy = 355\n", 'target = "M_pl"\n' + time_limit(script)), tmp_path / "out.csv"
     done = cli("sample", file, "--out", out)
     assert done.status == 2 and cause in done.err and "TMPDIR" in done.err
     assert not rows(out)
