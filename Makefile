@@ -11,8 +11,11 @@ roof: install
 
 install: $(VENV)/.installed
 
+# One worker for each core, up to four. A worker takes whole files, so it alone builds their fixtures.
+# The files keep their order: sorted by their number of tests, the slowest would start last.
 test: $(VENV)/.test-tools
-	$(BIN)/pytest
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 \
+		$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.test-tools
 	$(BIN)/ruff check .
