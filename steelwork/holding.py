@@ -10,7 +10,7 @@ from steelwork.classes import class_ratio
 from steelwork.grades import Grade
 from steelwork.members import CURVE_C, buckling_factor, tube_curve
 from steelwork.rules import Rules
-from steelwork.sections import ISection, Section
+from steelwork.sections import Section
 
 _HOLDING = Rule(
     "holding the chords sideways",
@@ -22,14 +22,6 @@ _HOLDING = Rule(
 def _modulus(section: Section, fy: Values) -> Values:
     plastic = class_ratio(section, fy, 2) <= 1
     return section.Wel_z + plastic * (section.Wpl_z - section.Wel_z)
-
-
-def _torsion_modulus(section: Section) -> Values:
-    """Bredt's for a tube, with the corners of an RHS cut off at their radius."""
-    if isinstance(section, ISection):
-        return section.It / np.maximum(section.t, section.tw)
-    radius = section.r_out - section.t / 2
-    return 2 * section.t * ((section.h - section.t) * (section.b - section.t) - (4 - np.pi) * radius**2)
 
 
 def bow_moment(section: Section, grade: Grade, N_cr: Values, rules: Rules) -> Values:
@@ -46,6 +38,6 @@ def check_holding(section: Section, grade: Grade, u: Values, M_z: Values, T: Val
     """Add a second-order moment out of the plane, and a torque, to a utilisation `u`; 0 without them."""
     fy = grade.at(section.t).fy
     Mz_Rd = _modulus(section, fy) * fy / max(rules.gamma_M0, rules.gamma_M1)
-    Mt_Rd = _torsion_modulus(section) * fy / (sqrt(3) * rules.gamma_M0)
+    Mt_Rd = section.Wt * fy / (sqrt(3) * rules.gamma_M0)
     ratio = np.hypot(u + M_z / Mz_Rd, T / Mt_Rd) * (M_z / Mz_Rd + T / Mt_Rd > 1e-4)
     return Line(_HOLDING, ratio, {"u": u, "Mz_Ed": M_z, "Mz_Rd": Mz_Rd, "Mt_Ed": T, "Mt_Rd": Mt_Rd})

@@ -127,13 +127,24 @@ class Section:
     def Wel_z(self) -> Values:
         return 2 * self.Iz / self.b
 
+    @cached_property
+    def _midline(self) -> tuple[Values, Values]:
+        """The length of the line along the middle of the wall, and the area that it encloses."""
+        radius = (self.r_out + self.r_in) / 2
+        wall = 2 * (self.h + self.b - 2 * self.t) - 2 * radius * (4 - pi)
+        return wall, (self.h - self.t) * (self.b - self.t) - radius**2 * (4 - pi)
+
     @_derived
     def It(self) -> Values:
         """St Venant torsion constant."""
-        radius = (self.r_out + self.r_in) / 2
-        wall = 2 * (self.h + self.b - 2 * self.t) - 2 * radius * (4 - pi)
-        enclosed = (self.h - self.t) * (self.b - self.t) - radius**2 * (4 - pi)
+        wall, enclosed = self._midline
         return self.t**3 * wall / 3 + 4 * enclosed**2 * self.t / wall
+
+    @_derived
+    def Wt(self) -> Values:
+        """Torque over the greatest shear stress: Ct of EN 10210-2 and EN 10219-2."""
+        wall, enclosed = self._midline
+        return self.It / (self.t + 2 * enclosed / wall)
 
     @_derived
     def Av(self) -> Values:
@@ -210,6 +221,10 @@ class CircularSection(Section):
         return 2 * self.Iy
 
     @_derived
+    def Wt(self) -> Values:
+        return self.It / self.r_out
+
+    @_derived
     def Av(self) -> Values:
         return 2 * self.A / pi
 
@@ -267,6 +282,10 @@ class ISection(Section):
     def It(self) -> Values:
         """Torsion constant of the three plates; leaving out the roots is on the safe side."""
         return (2 * (self.b - 0.63 * self.t) * self.t**3 + (self.h - 2 * self.t) * self.tw**3) / 3
+
+    @_derived
+    def Wt(self) -> Values:
+        return self.It / np.maximum(self.t, self.tw)
 
     @_derived
     def Iw(self) -> Values:

@@ -50,9 +50,9 @@ def test_a_mitre_needs_tubes_of_one_size(other, order):
 @pytest.mark.parametrize(
     ("name", "modulus", "torsion"),
     [
-        ("150x100x8", "Wpl_z", lambda _: 2 * 8 * (142 * 92 - (4 - pi) * 16**2)),
-        ("150x150x4", "Wel_z", lambda _: 2 * 4 * (146 * 146 - (4 - pi) * 6**2)),
-        ("CHS100x5", "Wpl_z", lambda _: 2 * 5 * pi * 95**2 / 4),
+        ("150x100x8", "Wpl_z", lambda section: section.Wt),
+        ("150x150x4", "Wel_z", lambda section: section.Wt),
+        ("CHS100x5", "Wpl_z", lambda _: pi * (100**4 - 90**4) / 16 / 100),
         ("HEB200", "Wpl_z", lambda section: section.It / 15),
     ],
 )

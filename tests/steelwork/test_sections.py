@@ -55,6 +55,24 @@ def test_torsion_weak_axis_and_surface_match_the_tables():
     assert parse_section("CHS 168.3x8").It == pytest.approx(pi * (168.3**4 - 152.3**4) / 32)
 
 
+@pytest.mark.parametrize(
+    ("finish", "name", "Wt"),  # cm³, from the UK tables of the steelsnakes project (waynemaranga/steelsnakes)
+    [
+        ("hot-finished", "100x100x5", 81.8),
+        ("hot-finished", "90x90x8", 90.5),
+        ("hot-finished", "150x150x16", 467),
+        ("hot-finished", "180x180x16", 724),
+        ("hot-finished", "200x200x5", 362),
+        ("cold-formed", "200x100x4", 142),
+        ("cold-formed", "200x100x8", 250),
+        ("cold-formed", "250x150x12.5", 704),
+        ("cold-formed", "400x200x6", 877),
+    ],
+)
+def test_the_torsion_modulus_is_that_of_en_10210_and_en_10219_to_the_last_digit(finish, name, Wt):
+    assert float(f"{parse_section(name, finish=finish).Wt / 1e3:.3g}") == Wt
+
+
 @pytest.mark.parametrize("family", ["SHS", "RHS", "CHS", "IPE", "HEA", "HEB"])
 def test_catalogue_is_sorted_and_its_names_read_back(family):
     sections = catalogue(family, turned=True)
