@@ -30,6 +30,7 @@ _HOMES = {
     "optimise": "krigtruss.api.trusses",
     "member": "krigtruss.api.members",
     "report": "krigtruss.api.reports",
+    "export": "krigtruss.api.exchange",
     "init": "krigtruss.api.starter",
     "serve": "krigtruss.service.serving",
 }
