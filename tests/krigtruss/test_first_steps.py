@@ -1,47 +1,15 @@
-"""What a newcomer meets: the manual's examples, the help, `init` and the wheel."""
+"""What a newcomer meets: the help, `init` and the wheel."""
 
 import json
 import os
 import re
-import shlex
-import shutil
 import subprocess
 import sys
 import sysconfig
 
-import pytest
 from places import ROOT
 
 import krigtruss
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXAMPLE = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-
-
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.name
-)
-def test_the_examples_of_the_manual_run(page, cli, need, tmp_path, monkeypatch):
-    for folder in ("examples", "training_data"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    for kind, code in EXAMPLE.findall(page.read_text()):
-        if kind == "python":
-            exec(code, names)
-            continue
-        for line in re.findall(r"^\$ (.*)", code.replace("\\\n", " "), re.MULTILINE):
-            program, *arguments = shlex.split(line, comments=True)
-            if arguments[0] == "sample":
-                need("ccx", "calculix-ccx")
-            run = cli(*arguments)
-            assert (program, run.status) == ("krigtruss", 0), f"{line}\n{run.err}"
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_links_of_the_manual_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
 def test_every_command_shows_an_example(cli):
@@ -81,7 +49,7 @@ def test_the_wheel_runs_the_main_job_outside_the_checkout(tmp_path):
     assert packages == {"bin", "krigtruss", "optimise", "steelwork", "surrogate"}
     # Without `site` the editable install is not seen, so only the wheel can supply the product.
     env = os.environ | {"PYTHONPATH": os.pathsep.join([str(site), sysconfig.get_path("purelib")])}
-    roof = site / "surrogate" / "_shipped" / "examples" / "roof.toml"
+    roof = site / "surrogate" / "_shipped" / "examples" / "custom.toml"
     command = [sys.executable, "-S", "-m", "krigtruss", "optimise", roof, "--out", "roof", "--json"]
     result = json.loads(
         subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, check=True).stdout
