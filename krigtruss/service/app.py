@@ -10,7 +10,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from krigtruss import __version__
-from krigtruss.service import joint_routes, model_routes, schemas, truss_routes
+from krigtruss.service import api_docs, joint_routes, model_routes, schemas, truss_routes
 from krigtruss.service.answers import Health
 from krigtruss.service.computing import Admission
 from krigtruss.service.guard import PAGE_POLICY, Guard
@@ -51,7 +51,7 @@ def create_app(jobs: Jobs, token: str | None = None) -> ASGIApp:
         title="krigtruss",
         version=__version__,
         description="Units: mm, MPa, degrees, kN, kNm, kNm/rad, kN/mm, kg. Tension is positive.",
-        docs_url=None,  # these two pages load their scripts from the internet
+        docs_url=None,  # FastAPI's own two pages load their scripts from the internet
         redoc_url=None,
         responses={"4XX": {"model": schemas.Refusal, "description": "Refused"}},
         exception_handlers={InputError: _refuse_input, RequestValidationError: _refuse_shape},
@@ -65,6 +65,7 @@ def create_app(jobs: Jobs, token: str | None = None) -> ASGIApp:
     joint_routes.add_routes(app, jobs.store, slow)
     model_routes.add_routes(app, jobs, slow)
     truss_routes.add_routes(app, jobs, slow)
+    api_docs.add_routes(app, needs_token=token is not None)
 
     @app.get("/", include_in_schema=False)
     async def page() -> FileResponse:

@@ -14,6 +14,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from krigtruss.service import limits
 
+PROTECTED = "/v1/"  # the routes that need the token, where there is one
 UPLOADS = ("/v1/train", "/v1/update")
 PAGE_POLICY = "default-src 'self'; img-src 'self' blob: data:; frame-ancestors 'none'; base-uri 'none'"
 
@@ -100,7 +101,7 @@ class Guard:
             raise HTTPException(403, "Host: without a token the service answers only to localhost")
         if b"origin" in headers and headers[b"origin"].lower() not in (b"http://" + host, b"https://" + host):
             raise HTTPException(403, "Origin: other web sites may not use this service")
-        needs_token = self.authorization is not None and path.startswith("/v1/")
+        needs_token = self.authorization is not None and path.startswith(PROTECTED)
         if needs_token and not hmac.compare_digest(
             headers.get(b"authorization", b""), self.authorization or b""
         ):

@@ -1,9 +1,9 @@
 """Stiffness, resistance and code checks of joints, singly and in batches."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, cast
+from typing import Annotated, Any, cast
 
-from fastapi import FastAPI
+from fastapi import Body, FastAPI
 from fastapi.params import Depends
 from pydantic import BaseModel
 
@@ -19,6 +19,12 @@ from krigtruss.service.schemas import Answer
 from steelwork.catalogue import COLD, catalogue, parse_finish
 from steelwork.errors import InputError
 from steelwork.grades import GRADES
+
+_Y_JOINT = {"chord": "150x150x8", "brace": "100x100x6", "angle": 60, "force": -200}
+_K_JOINT = _Y_JOINT | {"brace2": "100x100x6", "angle2": 45, "gap": 30, "force2": 245}
+# Without these the docs would offer a request with every optional key filled in, which is refused.
+_JOINTS = Body(openapi_examples={"Y joint": {"value": _Y_JOINT}, "K joint": {"value": _K_JOINT}})
+_JOINT_BATCH = Body(openapi_examples={"two joints": {"value": {"queries": [_Y_JOINT, _K_JOINT]}}})
 
 
 def _each(function: Callable[..., object], calls: Sequence[dict[str, Any]]) -> list[object]:
@@ -67,12 +73,12 @@ def add_routes(app: FastAPI, store: ModelStore, slow: Sequence[Depends]) -> None
         return _batch(_each(joint_resistance.resistance, [arguments(query) for query in batch.queries]))
 
     @app.post("/v1/joint", response_model=JointResult)
-    def joint(query: schemas.JointQuery) -> Answer:
+    def joint(query: Annotated[schemas.JointQuery, _JOINTS]) -> Answer:
         """Every failure mode of a joint by Eurocode 3, and its validity."""
         return Answer(joints.joint(**arguments(query)))
 
     @app.post("/v1/joint/batch", response_model=JointResults, dependencies=slow)
-    def joint_batch(batch: schemas.JointBatch) -> Answer:
+    def joint_batch(batch: Annotated[schemas.JointBatch, _JOINT_BATCH]) -> Answer:
         return _batch(_each(joints.joint, [arguments(query) for query in batch.queries]))
 
     @app.get("/v1/catalogue", response_model=SectionsAndGrades)
