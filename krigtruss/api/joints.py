@@ -6,21 +6,21 @@ from itertools import pairwise
 from typing import Any
 
 from krigtruss.api.calibration import calibrate
+from krigtruss.api.joint_account import describe
 from krigtruss.api.joint_input import number, read_brace, read_chord, read_load
-from krigtruss.api.joint_results import BraceResult, JointResult
+from krigtruss.api.joint_results import JointResult
 from steelwork.arrays import Values
 from steelwork.catalogue import COLD, parse_finish, parse_plate
 from steelwork.errors import InputError
 from steelwork.joints import geometry
 from steelwork.joints.actions import chord_sides
-from steelwork.joints.node import Brace, Chord, NodeChecks, Plate, check_node, unsupported
-from steelwork.rules import Rules, parse_rules
+from steelwork.joints.node import Brace, Plate, check_node, unsupported
+from steelwork.rules import parse_rules
 from steelwork.units import KN, KNM
 
 __all__ = ["calibrate", "joint"]
 
 _MAX_GAP = 10_000.0
-_SAME_FORCE = 50.0  # N; a smaller difference does not show in a note
 
 
 def joint(
@@ -75,10 +75,8 @@ def joint(
     ]
     braces = _braces(given, grade if brace_grade is None else brace_grade, moment_op, weld, finish)
     gaps = _gaps(braces, gap, gap2, overlap)
-    divider = None
-    if plate is not None:
-        bar = parse_plate(plate)
-        divider = Plate(bar.b, bar.t, base.grade)
+    bar = None if plate is None else parse_plate(plate)
+    divider = None if bar is None else Plate(bar.b, bar.t, base.grade)
     if reason := unsupported(base.section, braces, gaps, divider):
         raise InputError(reason)
 
@@ -96,7 +94,7 @@ def joint(
     elif braces[0].N is not None:
         base = replace(base, N=chord_sides(base.N[0], braces))
     checks = check_node(base, braces, gaps, rules=rule_set, through=through, plate=divider)
-    return _result(checks, base, braces, gaps, rule_set)
+    return describe(checks, base, braces, gaps, rule_set, bar)
 
 
 def _braces(
@@ -145,82 +143,3 @@ def _gaps(
         return [share * float(geometry.overlap_limits(*pair)[0]) for pair in pairwise(braces)]
     named = (("gap", gap), ("gap2", gap if gap2 is None else gap2))[: len(braces) - 1]
     return [number(name, value, -_MAX_GAP, _MAX_GAP, "mm") for name, value in named]
-
-
-def _result(
-    checks: NodeChecks, chord: Chord, braces: Sequence[Brace], gaps: list[float], rules: Rules
-) -> JointResult:
-    loaded = braces[0].N is not None
-    e = None
-    if gaps and chord.section.shape != "plate":
-        first, last, span = braces[0], braces[-1], geometry.span_between(braces, gaps)
-        e = float(
-            geometry.eccentricity(chord.section, first.section, first.angle, last.section, last.angle, span)
-        )
-    results = [_brace_result(checks, index, brace) for index, brace in enumerate(braces)]
-    return {
-        "type": checks.kind(),
-        "chord": chord.section.name,
-        "grade": chord.grade.name,
-        "rules": rules.title,
-        "valid": bool(checks.valid),
-        "violations": checks.violations(),
-        "gaps": gaps,
-        "eccentricity": e,
-        "braces": results,
-        "utilisation": float(checks.utilisation) if loaded else None,
-        "passed": bool(checks.passed) if loaded else None,
-        "checks": checks.explain(),
-        "details": checks.details(),
-        "notes": _notes(checks, chord, braces, rules),
-    }
-
-
-def _brace_result(checks: NodeChecks, index: int, brace: Brace) -> BraceResult:
-    found = checks.braces[index]
-    governing = {load: found.governing_mode(load, ())[1].rule.name for load in ("N", "Mip", "Mop")}
-    return {
-        "section": brace.section.name,
-        "grade": brace.grade.name,
-        "angle": float(brace.angle),
-        "N_Rd": round(KN.show(float(found.N_Rd)), 9),
-        "Mip_Rd": round(KNM.show(float(found.Mip_Rd)), 9),
-        "Mop_Rd": round(KNM.show(float(found.Mop_Rd)), 9),
-        "governing": governing["N"],
-        "governing_Mip": governing["Mip"],
-        "governing_Mop": governing["Mop"],
-        "modes": checks.modes(index),
-        "throat_full": float(checks.full_throat(index)),
-        "throat_needed": None if brace.N is None else float(checks.throat(index)),
-    }
-
-
-def _notes(checks: NodeChecks, chord: Chord, braces: Sequence[Brace], rules: Rules) -> list[str]:
-    kind, notes = checks.kind(), []
-    if rules.research:
-        notes.append("This rule set is research, not a standard.")
-    parts = {"the chord": chord.section} | {f"brace {i}": one.section for i, one in enumerate(braces, 1)}
-    if hot := [name for name, section in parts.items() if section.hot]:
-        notes.append(f"Taken as hot-finished (EN 10210): {', '.join(hot)}.")
-    if braces[0].N is None:
-        balanced = " and balanced by the others" if len(braces) > 1 else ""
-        notes.append(f"No brace force was given: each brace is taken as compressed{balanced}.")
-    if len(chord.N) == 2 and abs(float(chord.N[0] - chord.N[1])) > _SAME_FORCE:
-        least, most = sorted(KN.show(float(force)) for force in chord.N)
-        notes.append(
-            f"The chord carries {least:.1f} kN on one side, and by statics {most:.1f} kN on the other."
-        )
-    if kind == "separate-Y":
-        notes.append("The gap exceeds 1.5·(1 − β)·b0, so the braces act as separate Y joints.")
-    if kind.startswith("KT") and braces[0].N is None:
-        notes.append(
-            "Two braces of one sign share the chord face's N_Rd·sin θ: give the forces to check that."
-        )
-    if kind.startswith("KT") and chord.section.shape == "RHS" and 2 not in checks.braces[0].shares.links:
-        notes.append("The outer braces are too far apart for K action: they balance each other as Y joints.")
-    if kind == "X":
-        notes.append("The part on the far face must be in line with the brace, and at least as large.")
-    notes += checks.details() + checks.welding()
-    notes.append("The chord is taken to run on past the joint; an end close to it needs a cap plate.")
-    notes.append("The members themselves need their own check by EN 1993-1-1.")
-    return notes
