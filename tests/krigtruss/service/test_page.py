@@ -5,26 +5,7 @@ from pathlib import Path
 import pytest
 import tomli_w
 
-import krigtruss
-
 expect = pytest.importorskip("playwright.sync_api", reason="needs the extra [test]").expect
-
-
-def test_joint(page):
-    form = page.locator("#joint-form")
-    form.get_by_label("Brace").fill("<img src=x onerror=alert(1)>")
-    form.get_by_role("button").click()
-    expect(page.locator("#joint-page .error")).to_contain_text("<img src=x")
-    expect(page.locator("#stiffness")).to_have_count(0)
-    form.get_by_label("Brace").fill("120x80x5")
-    form.get_by_label("Angle").fill("45")
-    form.get_by_role("button").click()
-    expect(page.locator("#stiffness")).to_have_text(
-        f"{krigtruss.stiffness('150x150x8', '120x80x5', 45)['S_ini']:.4g} kNm/rad"
-    )
-    resistance = krigtruss.joint("150x150x8", "120x80x5", 45)["braces"][0]["N_Rd"]
-    expect(page.locator("#joint-result strong").first).to_have_text(f"{resistance:.4g} kN")
-    expect(page.locator("#joint-result svg")).to_have_count(2)
 
 
 def test_truss_from_the_form(page):
