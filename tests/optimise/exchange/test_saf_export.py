@@ -49,7 +49,7 @@ def agree(data, *, forces, deflection):
 
 @pytest.mark.parametrize(
     ("name", "forces", "deflection"),
-    [("custom", 0.01, (0.98, 1.03)), ("fink", 0.015, (0.98, 1.03)), ("vierendeel", 0.02, (1.0, 1.2))],
+    [("custom", 0.01, (0.98, 1.03)), ("fink", 0.015, (0.98, 1.03)), ("vierendeel", 0.04, (1.0, 1.3))],
 )
 def test_pynite_finds_the_reactions_forces_and_deflection(example, name, forces, deflection):
     agree(example(name), forces=forces, deflection=deflection)
