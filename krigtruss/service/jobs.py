@@ -38,11 +38,20 @@ def _read_record(path: Path) -> Record:
         record = json.loads(path.read_bytes())
         if record["format"] > FORMAT:
             raise InputError(f"{path}: format {record['format']} needs a newer krigtruss")
-        return {key: record[key] for key in ("format", "request", *_SHOWN)} | {"id": path.parent.name}
+        kept = {key: record[key] for key in ("format", "request", *_SHOWN)}
+        return kept | {"id": path.parent.name, "summary": record.get("summary")}
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(f"{path}: is damaged; move its folder away to start without that job") from None
+
+
+def _summary(outcome: Record) -> Record | None:
+    """For the list of jobs, which must not read every result. One of version 0.1.0 has no conditions."""
+    result = outcome.get("result", {})
+    if "conditions" not in result:
+        return None
+    return {"feasible": result["feasible"], "mass": result["mass"], "conditions": len(result["conditions"])}
 
 
 class Jobs:
@@ -124,6 +133,13 @@ class Jobs:
             outcome = self._outcome(job) if job["state"] == "done" else {}
             return self._shown(job) | {"result": outcome.get("result")}
 
+    def search_request(self, job_id: str) -> Record:
+        with self._lock:
+            job = self._find(job_id)
+            if job["kind"] != "optimise":
+                raise HTTPException(404, f"job: {job_id} is not a search")
+            return dict(job["request"])
+
     def file(self, job_id: str, name: str) -> bytes:
         """One of the files that a finished search wrote."""
         with self._lock:
@@ -160,7 +176,9 @@ class Jobs:
         progress = self._progress.get(job["id"], {"fraction": None, "text": ""})
         if job["state"] == "done":
             progress = progress | {"fraction": 1.0}
-        return {key: job[key] for key in _SHOWN} | {"progress": progress}
+        name = job["request"].get("truss", job["request"]).get("name", "")
+        added = {"progress": progress, "name": name, "summary": job.get("summary")}
+        return {key: job[key] for key in _SHOWN} | added
 
     def _save(self, job: Record, **changes: Any) -> None:
         write_atomic(self.folder / job["id"] / RECORD, json.dumps(job | changes))
@@ -226,8 +244,9 @@ class Jobs:
 
     def _finish(self, job: Record) -> None:
         """Publish the job's model and record its end. After a kill at any point, it can be done again."""
-        error, made = self._outcome(job).get("error"), self.folder / job["id"] / MODEL
+        outcome = self._outcome(job)
+        error, made = outcome.get("error"), self.folder / job["id"] / MODEL
         if error is None and made.exists():
             self._save(job, model=self.store.next_version(job["request"]["name"]))
             self.store.publish(made, job["model"])
-        self._save(job, state="failed" if error else "done", error=error)
+        self._save(job, state="failed" if error else "done", error=error, summary=_summary(outcome))

@@ -7,6 +7,7 @@ JSON_KEYS = 50_000
 JSON_VALUES = 250_000
 BATCH = 1_000
 TABLE_ROWS = 100_000
+SECTION_WORKBOOK_BYTES = 10_000_000  # unpacked: a table of sections is read while the client waits
 COMPUTING = 8  # checks, batches and uploads under way at once
 QUEUE = 20  # jobs waiting or running
 STORED_JOBS = 2_000

@@ -11,9 +11,8 @@ from fastapi.params import Depends
 from krigtruss.service.answers import Estimates, FitJob, Predictions, StoredModels
 from krigtruss.service.jobs import Jobs
 from krigtruss.service.model_store import NAME, REFERENCE, StoredModel
-from krigtruss.service.schemas import Answer, Prediction
+from krigtruss.service.schemas import Answer, Prediction, upload_name
 from steelwork.userfiles.cells import measure_workbook
-from steelwork.userfiles.headers import printable
 from surrogate.prediction.model import query_columns, rows_of
 from surrogate.prediction.modelfile import SHIPPED, dump_model
 
@@ -44,7 +43,7 @@ def add_routes(app: FastAPI, jobs: Jobs, slow: Sequence[Depends]) -> None:
     def submit(kind: str, file: UploadFile, request: dict[str, Any]) -> dict[str, Any]:
         if request["name"] in SHIPPED:
             raise HTTPException(422, f"name: '{request['name']}' is a shipped model; name yours otherwise")
-        label = printable((file.filename or "table").replace("\\", "/").rpartition("/")[2][-100:])
+        label = upload_name(file, "table")
         table = file.file.read()
         measure_workbook(table, name=label)
         return jobs.submit(kind, request | {"file": label}, table)

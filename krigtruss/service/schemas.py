@@ -5,13 +5,16 @@ import json
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, SkipValidation, create_model
+from starlette.datastructures import UploadFile
 from starlette.responses import JSONResponse
 
 from krigtruss.api.joints import joint
 from krigtruss.service import limits
 from krigtruss.service.model_store import REFERENCE
-from optimise.truss.spec import TrussFile
+from optimise.truss.spec import TrussFile, load_truss
 from steelwork.catalogue import COLD
+from steelwork.errors import InputError
+from steelwork.userfiles.headers import printable
 
 Reference = Annotated[str, Field(pattern=f"^{REFERENCE}$", examples=["y-stiffness"])]
 Batch = Field(min_length=1, max_length=limits.BATCH)
@@ -21,6 +24,11 @@ _TRUSS: dict[str, Any] = {
     "loads": [{"kind": "permanent", "line_load": 5}],
     "sections": {"top": "100x100x5", "bottom": "100x100x5", "braces": "60x60x3"},
 }
+
+
+def upload_name(file: UploadFile, otherwise: str) -> str:
+    """What stands for an uploaded file in messages."""
+    return printable((file.filename or otherwise).replace("\\", "/").rpartition("/")[2][-100:])
 
 
 class Answer(JSONResponse):
@@ -108,6 +116,17 @@ class TrussCheck(Body):
     truss: SkipValidation[TrussFile]
     models: Annotated[list[Reference], Field(max_length=4)] = []
 
+    def given(self) -> dict[str, Any]:
+        """The keys as they were sent."""
+        keys: Any = self.truss
+        if not isinstance(keys, dict):  # the reader would take text for a path
+            raise InputError("truss: must be an object with the keys of a truss file")
+        return keys
+
+    def spec(self) -> TrussFile:
+        """The truss, which names no file."""
+        return load_truss(self.given(), allow_files=False)
+
 
 class Search(TrussCheck):
     """At `time_limit` (s), or at the server's own, the search ends with its best design so far."""
@@ -116,8 +135,19 @@ class Search(TrussCheck):
     time_limit: Annotated[float, Field(gt=0)] | None = None
 
 
+class SearchSummary(BaseModel):
+    """How a search ended. `conditions` counts those on which a pass rests."""
+
+    feasible: bool
+    mass: float
+    conditions: int
+
+
 class Job(BaseModel):
-    """`model` is the version that a training job published, and `result` what its command prints as JSON."""
+    """`model` is the version that a training job published, and `result` what its command prints as JSON.
+
+    `name` is that of the truss or of the model.
+    """
 
     id: str
     kind: Literal["optimise", "train", "update"]
@@ -127,4 +157,6 @@ class Job(BaseModel):
     progress: dict[str, Any]
     error: str | None
     model: str | None
+    name: str = ""
+    summary: SearchSummary | None = None
     result: dict[str, Any] | None = None

@@ -11,13 +11,13 @@ from fastapi.responses import HTMLResponse
 
 from krigtruss.api import trusses
 from krigtruss.service.answers import FitJob
+from krigtruss.service.design import routes as design_routes
 from krigtruss.service.jobs import Jobs
 from krigtruss.service.schemas import Answer, Job, Search, TrussCheck
 from optimise.report import render_html
 from optimise.result.shapes import CheckResult, DesignResult
 from optimise.truss.model import validate
-from optimise.truss.spec import TrussFile, load_truss, parse_truss
-from steelwork.errors import InputError
+from optimise.truss.spec import parse_truss
 from steelwork.userfiles.files import decode
 
 # Reports hold users' text, so they never run as part of this site.
@@ -31,18 +31,12 @@ class SearchJob(Job):
     result: DesignResult | None = None  # type: ignore[assignment]
 
 
-def _truss(body: TrussCheck) -> TrussFile:
-    given: Any = body.truss
-    if not isinstance(given, dict):  # the reader would take text for a path
-        raise InputError("truss: must be an object with the keys of a truss file")
-    return load_truss(given, allow_files=False)
-
-
 def add_routes(app: FastAPI, jobs: Jobs, slow: Sequence[Depends]) -> None:
     """An `Answer` goes out as it is: its route's `response_model` only describes it in OpenAPI."""
+    design_routes.add_routes(app, jobs.store, slow)
 
     def checked(body: TrussCheck) -> DesignResult:
-        return trusses.check(_truss(body), models=[jobs.store.load(name) for name in body.models])
+        return trusses.check(body.spec(), models=[jobs.store.load(name) for name in body.models])
 
     @app.post("/v1/truss-file", dependencies=slow)
     def read_truss_file(file: UploadFile) -> Answer:
@@ -63,7 +57,7 @@ def add_routes(app: FastAPI, jobs: Jobs, slow: Sequence[Depends]) -> None:
     @app.post("/v1/optimise", status_code=202, response_model=Job, dependencies=slow)
     def optimise(body: Search) -> Any:
         """Start a search for the best design."""
-        truss, models = _truss(body), [jobs.store.pinned(name) for name in body.models]
+        truss, models = body.spec(), [jobs.store.pinned(name) for name in body.models]
         validate(truss, [jobs.store.load(name) for name in models])
         limit = min(body.time_limit or jobs.job_time, jobs.job_time)
         request = {"truss": truss.to_dict(), "models": models, "seed": body.seed, "time_limit": limit}
@@ -77,6 +71,11 @@ def add_routes(app: FastAPI, jobs: Jobs, slow: Sequence[Depends]) -> None:
     @app.get("/v1/jobs/{job}", response_model=SearchJob | FitJob)
     def one_job(job: str) -> Answer:
         return Answer(jobs.status(job))
+
+    @app.get("/v1/jobs/{job}/request", response_model=Search)
+    def job_request(job: str) -> Answer:
+        """What a search was given, as /v1/optimise takes it."""
+        return Answer(jobs.search_request(job))
 
     @app.post("/v1/jobs/{job}/cancel", response_model=Job)
     def cancel(job: str) -> Any:

@@ -1,0 +1,1 @@
+"""What the truss page asks of the service: its form, its files, and what it draws."""

@@ -1,0 +1,188 @@
+"""A truss as the checks will take it, in plain values for drawing: in mm, kN and kN/m."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, ValidationError
+from typing_extensions import TypedDict
+
+from optimise.result.entries import point
+from optimise.result.shapes import NodeRecord
+from optimise.truss.geometry import Member, Node, Support
+from optimise.truss.holds import CHORDS, find_holds
+from optimise.truss.keys import MAX_MEMBERS
+from optimise.truss.layout import Layout
+from optimise.truss.load_cases import case_names
+from optimise.truss.load_placing import Placed, Placement
+from optimise.truss.loads import describe
+from optimise.truss.restraint import Restraint
+from optimise.truss.spec import TrussFile
+from steelwork.errors import InputError
+from steelwork.units import KN
+
+Part = TypeVar("Part", bound=BaseModel)
+
+
+class MemberLine(TypedDict):
+    id: str
+    role: str
+    start: list[float]
+    end: list[float]
+
+
+class SupportMark(TypedDict):
+    node: str
+    at: list[float]
+    kind: str
+    sprung: bool
+
+
+class Outline(TypedDict):
+    nodes: list[NodeRecord]
+    members: list[MemberLine]
+    supports: list[SupportMark]
+
+
+class Stretch(TypedDict):
+    """`force` is [x, y] for each metre of the member."""
+
+    start: list[float]
+    end: list[float]
+    force: list[float]
+
+
+class Arrow(TypedDict):
+    at: list[float]
+    force: list[float]
+
+
+class LandedLoad(TypedDict):
+    """One entry of `loads`, where it lands: along members, and at points."""
+
+    case: str
+    kind: str
+    on: str
+    line_load: float | None
+    description: str
+    stretches: list[Stretch]
+    arrows: list[Arrow]
+
+
+class RestraintMark(TypedDict):
+    at: list[float]
+    rigid: bool
+
+
+class ChordRestraints(TypedDict):
+    """`exact` is false where the marks are an assumption, or only show a spacing."""
+
+    chord: str
+    description: str
+    exact: bool
+    marks: list[RestraintMark]
+
+
+def outline(layout: Layout) -> Outline:
+    at = [point(one) for one in layout.points]
+    return {
+        "nodes": [{"id": name, "at": place} for name, place in zip(layout.node_ids, at, strict=True)],
+        "members": [
+            {"id": name, "role": str(role), "start": at[start], "end": at[end]}
+            for name, role, (start, end) in zip(layout.member_ids, layout.roles, layout.ends, strict=True)
+        ],
+        "supports": [
+            {"node": layout.node_ids[i], "at": at[i], "kind": kind, "sprung": bool(layout.springs[i].any())}
+            for i, kind in layout.supports.items()
+        ],
+    }
+
+
+def unfinished_outline(table: dict[str, Any]) -> Outline | None:
+    """The sound parts of a custom layout that is not yet a truss."""
+    at = {node.id: [node.x, node.y] for node in _sound(Node, table.get("nodes"))}
+    if not at:
+        return None
+    return {
+        "nodes": [{"id": name, "at": place} for name, place in at.items()],
+        "members": [
+            {"id": one.id, "role": one.role, "start": at[one.start], "end": at[one.end]}
+            for one in _sound(Member, table.get("members"))
+            if one.start in at and one.end in at
+        ],
+        "supports": [
+            {"node": one.node, "at": at[one.node], "kind": one.type, "sprung": False}
+            for one in _sound(Support, table.get("supports"))
+            if one.node in at
+        ],
+    }
+
+
+def _sound(kind: type[Part], entries: Any) -> Iterator[Part]:
+    for entry in entries[:MAX_MEMBERS] if isinstance(entries, list) else ():
+        with suppress(ValidationError):
+            yield kind.model_validate(entry)
+
+
+def landed_loads(spec: TrussFile, layout: Layout) -> Iterator[LandedLoad]:
+    """Each load that finds its place."""
+    for case, load in zip(case_names(spec), spec.loads, strict=True):
+        with suppress(InputError):
+            parts = Placement(spec.model_copy(update={"loads": [load]}), layout).parts.values()
+            yield {
+                "case": case,
+                "kind": load.kind,
+                "on": load.on,
+                "line_load": load.line_load,
+                "description": describe(load),
+                "stretches": [one for part in parts for one in _stretches(part, layout)],
+                "arrows": [one for part in parts for one in _arrows(part, layout)],
+            }
+
+
+def _on_member(layout: Layout, member: int, distance: float, local: complex) -> tuple[list[float], complex]:
+    direction = layout.vectors[member] / layout.lengths[member]
+    return point(layout.points[layout.ends[member, 0]] + distance * direction), local * direction
+
+
+def _stretches(part: Placed, layout: Layout) -> Iterator[Stretch]:
+    """A uniform term holds to the end of its member, so the load is their running sum."""
+    steps = sorted((term[:3] for term in part.terms if term[3] == 1), key=lambda step: step[:2])
+    total = 0j
+    for (member, start, change), following in zip(steps, [*steps[1:], None], strict=False):
+        total += change
+        goes_on = following is not None and following[0] == member
+        stop = following[1] if following and goes_on else layout.lengths[member]
+        if abs(total) > 1e-9 and stop > start:
+            first, force = _on_member(layout, member, start, total)
+            yield {"start": first, "end": _on_member(layout, member, stop, 0)[0], "force": point(force)}
+        total *= goes_on
+
+
+def _arrows(part: Placed, layout: Layout) -> Iterator[Arrow]:
+    at_nodes = [(point(layout.points[node]), part.nodal[node]) for node in np.flatnonzero(part.nodal)]
+    between = [_on_member(layout, *term[:3]) for term in part.terms if term[3] == 0]
+    return ({"at": at, "force": point(force / KN.size)} for at, force in (*at_nodes, *between))
+
+
+def restraints(restraint: Restraint, layout: Layout) -> Iterator[ChordRestraints]:
+    # Only the eigenvalue method gives a spacing its places.
+    holds = []
+    with suppress(InputError):
+        holds = find_holds(restraint.model_copy(update={"method": "eigenvalue"}), layout)
+    for chord in (role for role in CHORDS if role in layout.roles):
+        given, spacing = restraint.of(chord), restraint.spacing(chord)
+        exact = restraint.is_listed(chord) or (bool(spacing) and restraint.method == "eigenvalue")
+        if spacing:
+            words = f"held every {spacing:g} mm" + " (the marks only show the spacing)" * (not exact)
+        elif given is None:
+            words = "assumed to be held at every joint"
+        else:
+            words = "has no restraints" if given == "none" else "held at the marks"
+        marks: list[RestraintMark] = [
+            {"at": point(hold.point), "rigid": hold.lateral == np.inf}
+            for hold in holds
+            if hold.role == chord and not hold.is_support
+        ]
+        yield {"chord": chord, "description": words, "exact": exact, "marks": marks}
