@@ -14,7 +14,7 @@ from krigtruss.service.answers import FitJob
 from krigtruss.service.design import routes as design_routes
 from krigtruss.service.jobs import Jobs
 from krigtruss.service.schemas import Answer, Job, Search, TrussCheck
-from optimise.report import render_html
+from optimise.report import render_html, tables_xlsx
 from optimise.result.shapes import CheckResult, DesignResult
 from optimise.truss.model import validate
 from optimise.truss.spec import parse_truss
@@ -29,6 +29,12 @@ class SearchJob(Job):
 
     kind: Literal["optimise"]
     result: DesignResult | None = None  # type: ignore[assignment]
+
+
+def _attached(name: str, content: bytes) -> Response:
+    headers = _INERT | {"Content-Disposition": f'attachment; filename="{name}"'}
+    kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
+    return Response(content, media_type=kind, headers=headers)
 
 
 def add_routes(app: FastAPI, jobs: Jobs, slow: Sequence[Depends]) -> None:
@@ -53,6 +59,12 @@ def add_routes(app: FastAPI, jobs: Jobs, slow: Sequence[Depends]) -> None:
     def report(body: TrussCheck) -> Response:
         """The same check as a calculation report."""
         return HTMLResponse(render_html(checked(body)), headers=_INERT)
+
+    @app.post("/v1/design-files/{name}", dependencies=slow, response_class=Response)
+    def design_file(name: Literal["report.html", "tables.xlsx"], body: TrussCheck) -> Response:
+        """The same check as a file to save."""
+        result = checked(body)
+        return _attached(name, render_html(result).encode() if name == "report.html" else tables_xlsx(result))
 
     @app.post("/v1/optimise", status_code=202, response_model=Job, dependencies=slow)
     def optimise(body: Search) -> Any:
@@ -92,6 +104,4 @@ def add_routes(app: FastAPI, jobs: Jobs, slow: Sequence[Depends]) -> None:
         """One of the `files` in a search's result, such as report.html or design.toml."""
         if not re.fullmatch(r"[a-z0-9-]{1,40}\.[a-z]{1,5}", name):
             raise HTTPException(404, "name: no such file")
-        headers = _INERT | {"Content-Disposition": f'attachment; filename="{name}"'}
-        kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
-        return Response(jobs.file(job, name), media_type=kind, headers=headers)
+        return _attached(name, jobs.file(job, name))

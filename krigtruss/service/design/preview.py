@@ -73,7 +73,7 @@ def preview(given: dict[str, Any], models: Callable[[], Sequence[ModelSource]]) 
     elif isinstance(given.get("truss"), dict):
         found["outline"] = sketch.unfinished_outline(given["truss"])
     try:
-        spec = TrussFile.model_validate(given)
+        spec = TrussFile.model_validate({"truss": {}} | given)  # an empty form lacks a span, not a table
     except ValidationError as error:
         return found | {"problems": in_keys(error)}
     if layout is not None:

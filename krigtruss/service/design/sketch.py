@@ -175,11 +175,11 @@ def restraints(restraint: Restraint, layout: Layout) -> Iterator[ChordRestraints
         given, spacing = restraint.of(chord), restraint.spacing(chord)
         exact = restraint.is_listed(chord) or (bool(spacing) and restraint.method == "eigenvalue")
         if spacing:
-            words = f"held every {spacing:g} mm" + " (the marks only show the spacing)" * (not exact)
+            words = f"is held every {spacing:g} mm" + " (the marks only show the spacing)" * (not exact)
         elif given is None:
-            words = "assumed to be held at every joint"
+            words = "is assumed to be held at every joint"
         else:
-            words = "has no restraints" if given == "none" else "held at the marks"
+            words = "has no restraints" if given == "none" else "is held at the marks"
         marks: list[RestraintMark] = [
             {"at": point(hold.point), "rigid": hold.lateral == np.inf}
             for hold in holds

@@ -2,17 +2,28 @@
 
 import { $, h } from "./dom.js";
 
-export async function request(path, body) {
-  const options = { headers: {} };
+// A file that has changed on disk since it was chosen cannot be read, and a request with it fails like a lost server.
+async function readFiles(form) {
+  for (const [name, file] of [...form].filter(([, value]) => value instanceof File)) {
+    const bytes = await file.arrayBuffer().catch(() => {
+      throw new Error(`${file.name} has changed or moved since you chose it: choose it again.`);
+    });
+    form.set(name, new Blob([bytes]), file.name);
+  }
+  return form;
+}
+
+export async function request(path, body, method = body ? "POST" : "GET") {
+  const options = { method, headers: {} };
   if (sessionStorage.token) options.headers.Authorization = `Bearer ${sessionStorage.token}`;
   if (body instanceof FormData) {
-    Object.assign(options, { method: "POST", body });
+    options.body = await readFiles(body);
   } else if (body) {
-    Object.assign(options, { method: "POST", body: JSON.stringify(body) });
+    options.body = JSON.stringify(body);
     options.headers["Content-Type"] = "application/json";
   }
   const response = await fetch(`v1/${path}`, options).catch(() => {
-    throw new Error("The server does not answer.");
+    throw Object.assign(new Error("The server does not answer."), { unanswered: true });
   });
   if (response.status === 401) $("#sign-in").hidden = false;
   if (!response.ok) throw new Error((await response.json().catch(() => ({}))).detail ?? response.statusText);
@@ -21,38 +32,19 @@ export async function request(path, body) {
 
 export const ask = async (path, body) => (await request(path, body)).json();
 
-export function downloadButton(label, path, name) {
-  async function click() {
-    try {
-      const href = URL.createObjectURL(await (await request(path)).blob());
-      h("a", { href, download: name }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60000);
-    } catch (error) {
-      $("#trouble").textContent = error.message;
-    }
-  }
-  return h("button", { class: "quiet", type: "button", click }, label);
+export function upload(file) {
+  const form = new FormData();
+  form.set("file", file);
+  return form;
 }
 
-// Start a job and show its progress in `place` until it ends. `draw(progress)` may add a picture.
-export async function runJob(path, body, place, button, draw = () => "") {
-  const [bar, text, picture] = [h("progress"), h("span", { role: "status" }), h("div")];
-  button.disabled = true;
-  try {
-    let job = await ask(path, body);
-    const cancel = h("button", { class: "quiet", click: () => ask(`jobs/${job.id}/cancel`, {}) }, "Cancel");
-    place.replaceChildren(h("div", { class: "card job" }, h("div", { class: "row" }, bar, text, cancel), picture));
-    while (job.state === "queued" || job.state === "running") {
-      text.textContent = job.progress.text || (job.state === "queued" ? "waiting" : "starting");
-      if (job.progress.fraction != null) bar.value = job.progress.fraction;
-      picture.replaceChildren(draw(job.progress));
-      await new Promise((wake) => setTimeout(wake, 250));
-      job = await ask(`jobs/${job.id}`);
-    }
-    if (job.state !== "done") throw new Error(job.error ?? "The job was cancelled.");
-    return job;
-  } finally {
-    place.replaceChildren();
-    button.disabled = false;
-  }
+export async function download(path, name, body) {
+  const href = URL.createObjectURL(await (await request(path, body)).blob());
+  h("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
+
+export function downloadButton(label, path, name) {
+  const click = () => download(path, name).catch((error) => ($("#trouble").textContent = error.message));
+  return h("button", { class: "quiet", type: "button", click }, label);
 }

@@ -30,9 +30,38 @@ export const number = (value, digits = 4) =>
   value == null ? "–" : value.toLocaleString("en", { maximumSignificantDigits: digits, useGrouping: false });
 export const percent = (share) => (share == null ? "–" : `${(100 * share).toFixed(1)} %`);
 
-// Rounded up, so that a failing check never shows as 1.00.
-export const usage = (ratio) =>
-  h("span", { class: ratio > 1 ? "fail" : "" }, (Math.max(0, Math.ceil(100 * ratio - 1e-9)) / 100).toFixed(2));
+// Rounded up, so that a failing check never shows as 1.00. From 999 there is no resistance, or no rule.
+export const ratio = (value) =>
+  value >= 999 ? "∞" : (Math.max(value > 1 ? 101 : 0, Math.ceil(100 * value - 1e-9)) / 100).toFixed(2);
+export const usage = (value) => h("span", { class: value > 1 ? "fail" : "" }, ratio(value));
+
+// Buttons of which one is pressed. `choices` are [name, label].
+export function tabs(group, choices, current, choose) {
+  const button = ([name, label]) =>
+    h("button", { type: "button", name: `${group}:${name}`, "aria-pressed": name === current, click: () => choose(name) }, label);
+  return h("div", { class: "tabs" }, choices.map(button));
+}
+
+let rebuilding = false;
+export const isRebuilding = () => rebuilding;
+
+// Replace a part of the page, and give the focus and any half-typed text to the new element of the same name.
+export function keepingFocus(rebuild) {
+  const old = document.activeElement;
+  const name = old?.getAttribute("name");
+  rebuilding = true;
+  try {
+    rebuild();
+  } finally {
+    rebuilding = false;
+  }
+  if (!name || old.isConnected) return;
+  const heir = $(`[name="${CSS.escape(name)}"]`);
+  heir?.focus({ preventScroll: true });
+  if (heir?.type !== "text") return;
+  if (old.value !== old.defaultValue && heir.defaultValue === old.defaultValue) heir.value = old.value;
+  heir.setSelectionRange(old.selectionStart, old.selectionEnd);
+}
 
 // An event handler that shows what went wrong on its page.
 export function guarded(page, action) {

@@ -1,16 +1,22 @@
 import { ask } from "./api.js";
 import { $ } from "./dom.js";
+import { showJobsPage } from "./jobs.js";
 import { startJointPage } from "./joint.js";
-import { startModelsPage } from "./models.js";
-import { startTrussPage } from "./truss.js";
+import { models, showModelsPage, startModelsPage } from "./models.js";
+import { showTrussPage } from "./truss/page.js";
+
+// What a page does when it is opened. Its address is #PAGE, or #PAGE/JOB.
+const OPENERS = { "#truss": (job) => showTrussPage(job, models), "#models": showModelsPage, "#jobs": () => showJobsPage() };
 
 function showPage() {
+  const [page, job] = location.hash.split("/");
   const links = [...document.querySelectorAll("nav a")];
-  const current = links.find((link) => link.hash === location.hash) ?? links[0];
+  const current = links.find((link) => link.hash === page) ?? links[0];
   for (const link of links) {
     link.ariaCurrent = link === current ? "page" : null;
     $(`${link.hash}-page`).hidden = link !== current;
   }
+  OPENERS[current.hash]?.(job)?.catch((error) => ($("#trouble").textContent = error.message));
 }
 
 $("#sign-in").addEventListener("submit", (event) => {
@@ -25,7 +31,6 @@ try {
   for (const select of document.querySelectorAll(".grades")) {
     select.append(...grades.map((name) => new Option(name, name, false, name === "S355")));
   }
-  startTrussPage();
   await Promise.all([startJointPage(), startModelsPage()]);
   addEventListener("hashchange", showPage);
   showPage();

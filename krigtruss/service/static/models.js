@@ -1,9 +1,13 @@
-// The Models page, and the choice of model on the other two.
+// The Models page, and the choice of model on the Joint page.
 
-import { ask, downloadButton, request, runJob } from "./api.js";
+import { ask, downloadButton, request } from "./api.js";
 import { $, card, guarded, h, hints, number, percent, table, warnings, wideCard } from "./dom.js";
+import { followJob, jobCard } from "./following.js";
 
 const form = $("#models-form");
+const showProgress = jobCard($("#models-job"));
+let followed = null;
+export let models = [];
 const givesStiffness = (model) => model.joint && "S_ini" in model.targets;
 
 function offer(select, first, ids, label = (id) => id) {
@@ -12,7 +16,7 @@ function offer(select, first, ids, label = (id) => id) {
 }
 
 async function list() {
-  const { models } = await ask("models");
+  ({ models } = await ask("models"));
   const own = models.filter((model) => !model.shipped && givesStiffness(model)).flatMap((model) => model.versions);
   for (const select of document.querySelectorAll(".stiffness-models")) offer(select, "shipped", own);
   offer(form.elements.model, "train a new model", models.map((model) => model.id), (id) => `update ${id}`);
@@ -81,16 +85,28 @@ async function show(id, notes = []) {
   );
 }
 
+// At the address of a job: its progress, and then its model.
+export function showModelsPage(id) {
+  if (!id || id === followed) return;
+  followed = id;
+  $("#models-result").replaceChildren();
+  return guarded("models", async () => {
+    const progress = (job) => id === followed && showProgress(job);
+    const job = await followJob(id, progress).finally(() => progress(null));
+    if (id !== followed) return;
+    await list();
+    await show(job.model, job.result.notes);
+  })();
+}
+
 export function startModelsPage() {
-  const { model, target, inputs, start } = form.elements;
+  const { model, target, inputs } = form.elements;
   model.addEventListener("change", () => {
     target.disabled = inputs.disabled = model.value !== "";
   });
   form.addEventListener("submit", guarded("models", async () => {
-    $("#models-result").replaceChildren();
-    const job = await runJob(model.value ? "update" : "train", new FormData(form), $("#models-job"), start);
-    await list();
-    await show(job.model, job.result.notes);
+    const job = await ask(model.value ? "update" : "train", new FormData(form));
+    location.hash = `models/${job.id}`;
   }));
   return list();
 }

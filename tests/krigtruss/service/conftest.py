@@ -110,3 +110,17 @@ def small_truss():
         "loads": [{"kind": "permanent", "line_load": 8}],
         "catalogue": {"chords": "SHS", "braces": "SHS"},
     }
+
+
+@pytest.fixture(scope="session")
+def truss_keys():
+    """Every key of a truss file that holds a value, as `table.key`, from the reader's own classes."""
+    from optimise.truss.messages import _tables_in
+    from optimise.truss.spec import TrussFile
+
+    def keys(table, prefix):
+        for name, field in table.model_fields.items():
+            inner, key = _tables_in(field.annotation), prefix + (field.alias or name)
+            yield from keys(inner[0], f"{key}.") if inner else [key]
+
+    return set(keys(TrussFile, "")) - {"format"}

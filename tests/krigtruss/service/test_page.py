@@ -1,43 +1,14 @@
-"""The three pages in real Chromium."""
-
-from pathlib import Path
+"""The Models and Jobs pages, and signing in, in real Chromium."""
 
 import pytest
-import tomli_w
 
 expect = pytest.importorskip("playwright.sync_api", reason="needs the extra [test]").expect
-
-
-def test_truss_from_the_form(page):
-    page.get_by_role("link", name="Truss").click()
-    for label, value in {"Span, mm": 12000, "Panels": 4, "Height": 1400, "At the ends": 1100}.items():
-        page.get_by_label(label).fill(str(value))
-    page.get_by_role("button", name="Optimise").click()
-    expect(page.locator("#truss-job progress")).to_be_visible()
-    expect(page.locator("#verdict")).to_contain_text("Passes")
-    expect(page.locator("#verdict")).to_contain_text("on condition: the")
-    expect(page.locator("#conditions")).to_contain_text("chord needs bracing")
-    page.locator("[data-joint=B1]").click()
-    expect(page.locator("#checks h2")).to_contain_text("Joint B1")
-    page.locator("[data-member=D2]").click()
-    expect(page.locator("#checks")).to_contain_text("buckling")
-
-
-def test_truss_from_a_file(page, small_truss, tmp_path):
-    (tmp_path / "hall.toml").write_text(tomli_w.dumps(small_truss), encoding="utf-16")
-    page.get_by_role("link", name="Truss").click()
-    page.get_by_label("Open a truss file").set_input_files(tmp_path / "hall.toml")
-    page.get_by_role("button", name="Optimise").click()
-    expect(page.locator("#truss-result h2").first).to_have_text(small_truss["name"])
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Download the report").click()
-    assert "EN 1993-1-8" in Path(download.value.path()).read_text()
 
 
 def test_models(page, fe_rows, tmp_path):
     (tmp_path / "rows.csv").write_text(fe_rows(0, 60))
     page.get_by_role("link", name="Models").click()
-    page.get_by_label("Table").set_input_files(tmp_path / "rows.csv")
+    page.get_by_label("Table (CSV").set_input_files(tmp_path / "rows.csv")
     page.get_by_role("button", name="Train").click()
     plot = page.get_by_alt_text("Parity plot")
     expect(plot).to_be_visible()
