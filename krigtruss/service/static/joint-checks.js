@@ -21,17 +21,20 @@ const working = (entry) =>
   h("div", { class: "working" }, entry.formula.split("; ").map((line) => h("code", {}, line)), h("p", {}, values(entry)));
 
 // Green is for a loaded, valid joint that passes by a standard, with nothing left for the user to see to.
-function verdict(joint) {
+function verdict(joint, query) {
+  const loaded = Object.entries(query).some(([name, value]) => /^(force|moment)/.test(name) && value !== 0);
   if (!joint.valid) return ["failing", "Outside the range of validity", "Do not use these figures for design."];
-  if (!joint.utilisation) return ["unchecked", "Not checked: no brace forces", "Give the brace forces to get a utilisation."];
+  if (!loaded && joint.passed !== false) {
+    return ["unchecked", "Not checked: no brace forces", "Give the brace forces to get a utilisation."];
+  }
   const reason = ["Utilisation ", h("b", { id: "joint-utilisation" }, usage(joint.utilisation)), `: ${joint.checks[0].name}.`];
   if (!joint.passed) return ["failing", "Fails", reason];
   if (joint.details.length) return ["conditional", "Passes on condition", reason];
   return joint.warnings.length ? ["conditional", "Passes, with a warning", reason] : ["passing", "Passes", reason];
 }
 
-export function verdictCard(joint) {
-  const [kind, headline, reason] = verdict(joint);
+export function verdictCard(joint, query) {
+  const [kind, headline, reason] = verdict(joint, query);
   const titled = (title, id, lines) => lines.length > 0 && [h("h3", {}, title), list(lines, { id })];
   return h(
     "div",

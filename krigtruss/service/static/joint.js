@@ -39,7 +39,7 @@ async function calculate() {
     if (mine !== turn) return;
     message.textContent = form.blame("");
     show([
-      verdictCard(joint),
+      verdictCard(joint, query),
       drawingCard(joint, query),
       checksCard(joint),
       ...stiffness,

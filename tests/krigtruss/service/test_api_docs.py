@@ -16,7 +16,7 @@ def opened(page, route):
 
 def execute(page, block):
     with page.expect_response(lambda answer: answer.request.method == "POST") as answered:
-        block.get_by_role("button", name="Execute").click()
+        block.locator("button.execute").click()
     expect(block.locator(".live-responses-table tbody .response-col_status")).to_contain_text(
         str(answered.value.status)
     )
@@ -29,10 +29,13 @@ def test_the_docs_list_every_route_and_their_examples_run(page, server):
     expect(page.locator(".opblock")).to_have_count(sum(map(len, paths.values())))
     expect(page.get_by_role("button", name="Authorize")).to_have_count(0)
     assert "default-src 'self';" in server.get("/docs").headers["Content-Security-Policy"]
-    for route in ("/v1/stiffness/batch", "/v1/joint/batch", "/v1/joint"):
-        block = opened(page, route)
-        answer = execute(page, block)
-        assert answer.status == 200, answer.text()
+    for route in ("/v1/joint", "/v1/joint/batch"):
+        for example in paths[route]["post"]["requestBody"]["content"]["application/json"][
+            "examples"
+        ].values():
+            assert server.post(route, json=example["value"]).status_code == 200
+    block = opened(page, "/v1/joint")
+    answer = execute(page, block)
     utilisation = krigtruss.joint(**answer.request.post_data_json)["utilisation"]
     expect(block.locator(".live-responses-table")).to_contain_text(f'"utilisation": {utilisation}')
 

@@ -41,6 +41,15 @@ JOINTS = {
     "KT-gap": (KT | {"gap": 20, "gap2": 25}, "Outside the range of validity"),
     "plate-chord": (ON_PLATE | {"overlap": 50, "plate": "340x25"}, "Outside the range of validity"),
 }
+FILL = """(form, values) => {
+  form.querySelector("button.quiet").click();
+  for (const [name, value] of values) {
+    const field = form.elements[name];
+    if (!field.checkVisibility()) throw new Error(`${name} is hidden`);
+    field.value = value;
+    field.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+}"""
 
 
 def field(page, name):
@@ -61,13 +70,15 @@ def enter(page, **values):
 
 
 def enter_joint(page, joint):
-    """Start again, and type the arguments of `krigtruss.joint`."""
-    page.get_by_role("button", name="Start again").click()
+    """Start again, and fill in the arguments of `krigtruss.joint` at once, which is quicker than typing."""
+    expect(field(page, "family")).to_be_visible()
     families = {"cross": "X", "plate": "plate", "brace3": "KT", "brace2": "K", "brace": "Y"}
     chosen = {"family": next(family for key, family in families.items() if key in joint)}
     if "brace2" in joint:
         chosen["spacing"] = "gap" if "gap" in joint else "overlap"
-    enter(page, **chosen, **{name: value for name, value in joint.items() if name != "cross"})
+    values = [*chosen.items(), *((name, value) for name, value in joint.items() if name != "cross")]
+    page.locator("#joint-form").evaluate(FILL, values)
+    settled(page)
 
 
 def shot(page, name):
@@ -89,6 +100,16 @@ def test_the_joints_of_these_tests_use_every_option_of_the_command():
     options = set(inspect.signature(command).parameters) - {"as_json"}
     used = {name for joint, _ in JOINTS.values() for name in joint}
     assert used == options == set(inspect.signature(krigtruss.joint).parameters)
+
+
+def test_the_result_has_the_limits_and_sizes_that_the_page_shows():
+    result = krigtruss.joint(**LAPPED | {"angle": 25})
+    assert [(one["name"], one["values"]) for one in result["limits"] if one["broken"]] == [
+        ("angle, brace 1", {"θ": 25})
+    ]
+    assert result["geometry"]["on_top"] == [2] and result["geometry"]["chord"]["r"] == 2.5 * 8
+    rolled = krigtruss.joint("IPE 270", "140x70x10")["geometry"]["chord"]
+    assert rolled == {"shape": "I", "h": 270, "b": 135, "t": 10.2, "r": 15, "tw": 6.6}
 
 
 def test_every_family_and_option_gives_the_numbers_of_the_command(page, cli):
@@ -158,7 +179,8 @@ def test_only_a_loaded_and_valid_joint_passes(page):
         ({"force": -10, "angle": 25}, "Outside the range"),
         ({"angle": 60, "weld": 3}, "on condition"),
         ({"weld": "", "family": "K", "brace": "130x130x8", "brace2": "130x130x8"}, None),
-        ({"angle": 45, "gap": 16, "force2": 10}, "with a warning"),
+        ({"angle": 45, "gap": 16, "force": 0, "force2": 0, "chord_force": -300}, "Not checked"),
+        ({"force": -10, "force2": 10}, "with a warning"),
     ):
         enter(page, **values)
         if verdict:
@@ -180,10 +202,12 @@ def test_a_result_is_stale_from_the_first_key_and_a_late_answer_is_dropped(page)
         page.wait_for_timeout(20)
     held[1].continue_()
     expect(page.locator("#joint-verdict")).to_have_text("Fails")
+    later = []
+    page.on("request", lambda sent: later.append(sent.url))
     with page.expect_request_finished(lambda sent: sent.url.endswith("/v1/joint")):
         held[0].continue_()
-    page.wait_for_timeout(300)
-    page.wait_for_load_state("networkidle")
+    page.evaluate("fetch('health').then((answer) => answer.json())")
+    assert not any("stiffness" in url for url in later)  # the page would go on to ask for that
     assert page.locator("#joint-verdict").text_content() == "Fails"
 
     page.unroute("**/v1/joint")
