@@ -4,7 +4,7 @@ A check only keeps references to the arrays it computed, so text is built for th
 and the optimiser pays nothing for it.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from steelwork.units import unit_of
 
 FAILED = 999.0  # stands for any greater ratio: no resistance at all, or no number
 TINY = 1e-30  # keeps 0/0 at 0
-_SLACK = 1 + 1e-9  # a size chosen exactly on a validity limit stays within it
+SLACK = 1 + 1e-9  # a size chosen exactly on a validity limit stays within it
 
 Index = tuple[int, ...]
 
@@ -87,6 +87,14 @@ class Checks:
     def __init__(self, demands: list[Line], bounds: list[Line]) -> None:
         self._demands, self._bounds = demands, bounds
 
+    @property
+    def demands(self) -> Sequence[Line]:
+        return self._demands
+
+    @property
+    def bounds(self) -> Sequence[Line]:
+        return self._bounds
+
     def with_demand(self, line: Line) -> "Checks":
         return Checks([*self._demands, line], self._bounds)
 
@@ -108,7 +116,7 @@ class Checks:
 
     @cached_property
     def valid(self) -> Mask:
-        return self.excess <= _SLACK
+        return self.excess <= SLACK
 
     @cached_property
     def worst(self) -> Values:
@@ -129,24 +137,30 @@ class Checks:
         """One sentence for each broken limit."""
         if pick(self.valid, index):
             return []
-        return [_sentence(line, index) for line in self._bounds if not pick(line.value, index) <= _SLACK]
+        return [_sentence(line, index) for line in self._bounds if not pick(line.value, index) <= SLACK]
 
     def explain(self, index: Index = ()) -> list[Any]:
         """Every check of one element as an `Explained`, the highest first."""
-        entries = [self._entry(line, index) for line in self._demands]
+        entries = [self.explain_line(line, index) for line in self._demands]
         return sorted(entries, key=lambda entry: -entry["utilisation"])
 
     def _name(self, line: Line, index: Index) -> str:
         return line.name
 
-    def _entry(self, line: Line, index: Index) -> Explained:
-        return {
-            "name": line.name,
-            "clause": line.rule.clause,
-            "formula": line.rule.formula,
-            **present(line.numbers, index),
-            "utilisation": capped(pick(line.value, index)),
-        }
+    def explain_line(self, line: Line, index: Index) -> Explained:
+        """One of the `demands`, for one element."""
+        return explained(line, index)
+
+
+def explained(line: Line, index: Index) -> Explained:
+    """A check or a limit of one element, by its own rule and numbers."""
+    return {
+        "name": line.name,
+        "clause": line.rule.clause,
+        "formula": line.rule.formula,
+        **present(line.numbers, index),
+        "utilisation": capped(pick(line.value, index)),
+    }
 
 
 def _highest(lines: list[Line], index: Index) -> Line:

@@ -14,6 +14,7 @@ from steelwork.sections import ISection, Section
 __all__ = ["buckling_factor", "buckling_resistance", "check_member", "moment_factor", "section_class"]
 
 CURVE_A0, CURVE_A, CURVE_B, CURVE_C, CURVE_D = 0.13, 0.21, 0.34, 0.49, 0.76
+CURVE_NAMES = {CURVE_A0: "a0", CURVE_A: "a", CURVE_B: "b", CURVE_C: "c", CURVE_D: "d"}
 _NOISE = 1e-3  # MPa; less compression than this is rounding in the analysis
 
 _SECTION = Rule(
@@ -51,15 +52,24 @@ def tube_curve(section: Section, grade: Grade) -> Values:
     return np.where(section.hot, np.where(grade.nominal >= 460, CURVE_A0, CURVE_A), CURVE_C)
 
 
+def flexural_curve(section: Section, grade: Grade, axis: str) -> Values:
+    """The imperfection factor about the axis "y" or "z": table 6.2, for flanges up to 40 mm."""
+    if section.shape != "I":
+        return tube_curve(section, grade)
+    tall, wide = (CURVE_A, CURVE_B) if axis == "y" else (CURVE_B, CURVE_C)
+    return np.where(section.h > 1.2 * section.b, tall, wide)
+
+
+def lateral_curve(section: Section) -> Values:
+    """The imperfection factor for lateral-torsional buckling, table 6.4."""
+    return np.where(section.h > 2 * section.b, CURVE_B, CURVE_A) if section.shape == "I" else CURVE_D
+
+
 def _flexural(section: Section, grade: Grade, length: Values, axis: str) -> tuple[Values, Values]:
     """Relative slenderness and χ about the axis "y" or "z"."""
     inertia = section.Iy if axis == "y" else section.Iz
     slenderness = length * np.sqrt(section.A * grade.at(section.t).fy / (pi**2 * E * inertia))
-    curve = tube_curve(section, grade)
-    if section.shape == "I":  # table 6.2, flanges up to 40 mm
-        tall, wide = (CURVE_A, CURVE_B) if axis == "y" else (CURVE_B, CURVE_C)
-        curve = np.where(section.h > 1.2 * section.b, tall, wide)
-    return slenderness, buckling_factor(slenderness, curve)
+    return slenderness, buckling_factor(slenderness, flexural_curve(section, grade, axis))
 
 
 def buckling_resistance(
@@ -95,10 +105,10 @@ def _lateral_factor(section: Section, moment: Values, length: Values) -> Values:
     if isinstance(section, ISection):
         lever = section.h / 4
         arm = np.sqrt(section.Iw / section.Iz + G * section.It / euler + lever**2) - lever
-        squared, curve = moment / (euler * arm), np.where(section.h > 2 * section.b, CURVE_B, CURVE_A)
+        squared = moment / (euler * arm)
     else:
-        squared, curve = (section.h > section.b) * moment / np.sqrt(euler * G * section.It), np.array(CURVE_D)
-    susceptible = squared > 0.4**2
+        squared = (section.h > section.b) * moment / np.sqrt(euler * G * section.It)
+    susceptible, curve = squared > 0.4**2, lateral_curve(section)
     return (
         np.where(susceptible, buckling_factor(np.sqrt(squared), curve), 1.0) if anywhere(susceptible) else 1.0
     )

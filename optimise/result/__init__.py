@@ -7,12 +7,14 @@ import numpy as np
 from optimise.checking.as_built import as_built
 from optimise.checking.buckling import Buckling
 from optimise.checking.check import Verdict
+from optimise.result.basis import design_basis, section_records
 from optimise.result.conditions import conditions
 from optimise.result.design_file import design_toml
 from optimise.result.entries import entry, number, point
 from optimise.result.fabrication import cutting_list, failing_as_built, narrow_gaps, outside_limits
 from optimise.result.joints import JointRecords
 from optimise.result.lateral import critical_factor, lateral_record, uses_springs
+from optimise.result.load_cases import load_case_records
 from optimise.result.members import member_records
 from optimise.result.notes import assumptions, inputs, warnings
 from optimise.result.shapes import (
@@ -20,21 +22,22 @@ from optimise.result.shapes import (
     CombinationRecord,
     CriticalFactors,
     DesignResult,
-    LoadCaseRecord,
     ObjectiveValues,
     StiffnessInterval,
     SupportRecord,
     VerdictSummary,
 )
+from optimise.result.unconfirmed import unconfirmed_rules
+from optimise.result.working import whole_truss_working
 from optimise.sizing.space import price
 from optimise.truss.combinations import Patterned
 from optimise.truss.load_cases import case_names
-from optimise.truss.loads import apply_loads, describe
+from optimise.truss.loads import describe
 from optimise.truss.model import TrussModel
 from optimise.truss.objectives import objectives_by_group
-from optimise.truss.spec import SELF_WEIGHT, Combination
+from optimise.truss.spec import Combination
 from optimise.truss.surrogates import K_MATRIX, Y_MATRIX
-from steelwork.checks import FAILED, Checks
+from steelwork.checks import FAILED, explained
 from steelwork.units import KN
 
 _USES = {
@@ -63,7 +66,7 @@ def design_result(model: TrussModel, design: np.ndarray, *, folder: Path | None 
         + [(check["utilisation"], "whole truss", check["name"]) for check in whole.values()],
         key=lambda row: -row[0],
     )
-    summary = _summary(verdict)
+    summary, properties = _summary(verdict), section_records(verdict)
     result: DesignResult = {
         **summary,
         **objectives(model, design),
@@ -75,6 +78,8 @@ def design_result(model: TrussModel, design: np.ndarray, *, folder: Path | None 
         "alpha_cr": _critical_factors(verdict),
         "lateral": lateral_record(verdict),
         "sections": sections(model, design),
+        "section_properties": properties,
+        "basis": design_basis(model, members, properties),
         "failures": [{"where": where, "check": name, "utilisation": u} for u, where, name in ranked if u > 1],
         "members": members,
         "joints": joints.records,
@@ -89,7 +94,7 @@ def design_result(model: TrussModel, design: np.ndarray, *, folder: Path | None 
             {"name": name, "kind": load.kind, "description": describe(load)}
             for name, load in zip(case_names(spec), spec.loads, strict=True)
         ],
-        "load_cases": _load_cases(verdict),
+        "load_cases": load_case_records(verdict),
         "combinations": [_combination(one) for one in truss.combinations],
         "models": [
             {"name": truss.surrogates[target].name, "version": truss.surrogates[target].version, "use": use}
@@ -103,6 +108,7 @@ def design_result(model: TrussModel, design: np.ndarray, *, folder: Path | None 
         "conditions": [],
         "warnings": [],
     }
+    result["basis"]["unconfirmed"] = unconfirmed_rules(verdict, result)
     result["conditions"], result["warnings"] = conditions(verdict, result), warnings(verdict, result)
     result["conditions"] += failing_as_built(verdict, built, result)
     result["warnings"] += [*narrow_gaps(verdict), *outside_limits(model, result)]
@@ -146,26 +152,6 @@ def _combination(one: Combination) -> CombinationRecord:
     return record
 
 
-def _load_cases(verdict: Verdict) -> list[LoadCaseRecord]:
-    """The reactions to each load case as it was typed, without factors."""
-    model, layout = verdict.model, verdict.model.layout
-    kinds = {name: load.kind for name, load in zip(case_names(model.spec), model.spec.loads, strict=True)}
-    kinds |= {SELF_WEIGHT: "permanent"} if model.spec.truss.self_weight else {}
-    alone = [Combination.model_construct(name=name, factors={name: 1.0}) for name in kinds]
-    forces = KN.show(verdict.analysis.reactions(apply_loads(model.placement, alone))[:, 0])
-    return [
-        {
-            "name": name,
-            "kind": kind,
-            "reactions": [
-                {"node": layout.node_ids[node], "R": number(on[3 * node + 1]), "H": number(on[3 * node])}
-                for node in layout.supports
-            ],
-        }
-        for (name, kind), on in zip(kinds.items(), forces, strict=True)
-    ]
-
-
 def _interval(verdict: Verdict, feasible: bool) -> StiffnessInterval | None:
     """The verdict with every spring at each end of its interval."""
     if not verdict.model.ends.sprung.any():
@@ -181,8 +167,9 @@ def _whole_checks(verdict: Verdict) -> dict[str, CheckEntry]:
     found = {}
     for name, (line, combinations) in verdict.truss_checks.items():
         worst = int(np.asarray(line.value)[:, 0].argmax())
-        combination = verdict.model.truss.combinations[combinations][worst]
-        found[name] = entry(Checks([line], []).explain((worst, 0))[0], combination.name)
+        combination = range(len(verdict.model.truss.combinations))[combinations][worst]
+        found[name] = entry(explained(line, (worst, 0)), verdict.model, combination)
+        found[name]["working"] = whole_truss_working(verdict, (worst, 0), line)
     return found
 
 
@@ -198,6 +185,11 @@ def _supports(verdict: Verdict) -> list[SupportRecord]:
             "R_max": number(R[:, node].max()),
             "H_min": number(H[:, node].min()),
             "H_max": number(H[:, node].max()),
+            "combinations": {
+                f"{key}_{end}": int(find(forces[:, node])) + 1
+                for key, forces in (("R", R), ("H", H))
+                for end, find in (("min", np.argmin), ("max", np.argmax))
+            },
         }
         for node, kind in layout.supports.items()
     ]

@@ -8,6 +8,7 @@ from optimise.checking.check import Verdict
 from optimise.checking.corners import is_reversed
 from optimise.result.entries import Accounts, number, point
 from optimise.result.shapes import BraceEnd, CheckResult, EndForces, JointRecord
+from optimise.result.welds import welded
 from optimise.truss.columns import column_nodes
 from optimise.truss.joints import End, outwards
 from optimise.truss.model import TrussModel
@@ -62,7 +63,7 @@ def corner_records(verdict: Verdict, accounts: Accounts) -> dict[int, JointRecor
         swapped = is_reversed(model, corners, verdict.structure.designs)[0]
         for column, i in enumerate(corners.joints.tolist()):
             record: JointRecord = {**_bare_record(verdict, i, corners.kind), **accounts.of(i)}
-            records[i] = record
+            records[i], record["limits"] = record, accounts.limits(i)
             if isinstance(checks, KneeChecks):
                 needed = np.asarray(checks.without_plate)[..., column].max() > 1
                 record["details"] = [_PLATE if needed else _BUTT_WELD]
@@ -71,6 +72,7 @@ def corner_records(verdict: Verdict, accounts: Accounts) -> dict[int, JointRecor
                 end = _seated_end(verdict, checks, i, column, through // 2, divmod(seated, 2))
                 record["chord"], record["braces"] = model.layout.member_ids[through // 2], [end["brace"]]
                 record["ends"], record["eccentricity"] = [end], 0.0
+                record.update(welded(checks, column, record["braces"]))
                 roles = (f"the {model.layout.roles[one // 2]} chord" for one in (seated, through))
                 record["details"] = [_CAPPED.format(*roles).capitalize()]
     return records

@@ -1,6 +1,7 @@
 """The joints in a result: geometry, checks, welds, springs and the surrogate's margins."""
 
 from collections import Counter
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -17,6 +18,8 @@ from optimise.result.shapes import (
     JointRecord,
     SurrogateMargin,
 )
+from optimise.result.welds import welded
+from optimise.result.working import any_joint_working
 from optimise.truss.joint_matrices import Coverage
 from steelwork.checks import FAILED, capped, pick
 from steelwork.joints.results import NodeChecks
@@ -37,7 +40,9 @@ class JointRecords:
         self._springs = self._estimates() if "S_ini" in self.targets else {}
         self._matrices = self._joint_matrices()
         self._faces = Counter(joint.node for joint in model.joints if not joint.corner)
-        self._accounts = Accounts(model, verdict.joint_checks, len(model.joints))
+        self._accounts = Accounts(
+            model, verdict.joint_checks, len(model.joints), partial(any_joint_working, verdict)
+        )
         records = {i: self._unchecked(i) for i, joint in enumerate(model.joints) if joint.flaw}
         records |= corner_records(verdict, self._accounts)
         by_code = (checks for _, checks in verdict.joint_checks if isinstance(checks, NodeChecks))
@@ -159,6 +164,8 @@ class JointRecords:
             **self._accounts.of(i),
             "details": list(dict.fromkeys(details)),
             "ends": ends,
+            "limits": self._accounts.limits(i),
+            **welded(checks, column, names),
         }
 
     def _end(self, joint: str, member: int, end: int) -> EndSpring:

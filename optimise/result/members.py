@@ -5,6 +5,7 @@ import numpy as np
 from optimise.checking.check import Verdict
 from optimise.result.entries import Accounts, number, numbers, point
 from optimise.result.shapes import Diagram, MemberRecord
+from optimise.result.working import member_working
 from optimise.truss.loads import STATIONS
 from steelwork.members import section_class
 from steelwork.units import KN, KNM, METRE
@@ -16,7 +17,7 @@ def member_records(verdict: Verdict) -> list[MemberRecord]:
     """Each member with its forces, buckling lengths and checks. Diagrams show the forces that are checked."""
     model, analysis, on = verdict.model, verdict.analysis, verdict.member_actions
     layout, offered = model.layout, model.offered
-    accounts = Accounts(model, verdict.member_checks, len(layout.ends))
+    accounts = Accounts(model, verdict.member_checks, len(layout.ends), member_working(verdict))
     secondary = (
         analysis.internal_forces(analysis.with_springs.only(slice(model.truss.ultimate))).M[:, 0].max(0)
     )

@@ -10,8 +10,22 @@ from typing_extensions import TypedDict  # before Python 3.12, pydantic can desc
 Objective = Literal["mass", "cost", "co2"]
 
 
+class Step(TypedDict):
+    """One line of a working. An input has no `formula`. A formula takes N, mm and degrees."""
+
+    symbol: str
+    formula: str | None
+    value: float | None
+    unit: str
+    note: str
+
+
 class CheckEntry(TypedDict):
-    """One check under its worst combination. `values` has [number, unit] for each symbol."""
+    """One check under its worst combination. `values` has [number, unit] for each symbol.
+
+    A part's highest check, and every one that fails, has its `working`: the inputs, then each formula.
+    Combinations are numbered from 1, in the order of the result's list.
+    """
 
     name: str
     clause: str
@@ -19,6 +33,8 @@ class CheckEntry(TypedDict):
     utilisation: float
     values: dict[str, list[float | str | None]]
     combination: str
+    combination_number: int
+    working: NotRequired[list[Step]]
 
 
 class Account(TypedDict):
@@ -128,10 +144,20 @@ class JointModel(TypedDict):
     matrix: list[list[float]] | None
 
 
-class JointRecord(JointPlace, JointModel, Account):
+class Welded(TypedDict, total=False):
+    """How a checked joint is welded. `overlaps` has pairs of the brace on top and the one under it."""
+
+    overlaps: list[list[str]]
+    welding: list[str]
+    weld_working: list[Step]
+    weld_combinations: list[int]
+
+
+class JointRecord(JointPlace, JointModel, Account, Welded):
     """A joint. One that no rule covers has the type "unsupported", and fails.
 
-    One of the type "separate" is the user's to design, and has `forces`.
+    One of the type "separate" is the user's to design, and has `forces`. `limits` are the limits of validity
+    that apply, with their ratios as `utilisation`.
     """
 
     type: str
@@ -142,6 +168,7 @@ class JointRecord(JointPlace, JointModel, Account):
     details: list[str]
     ends: list[BraceEnd]
     forces: NotRequired[list[EndForces]]
+    limits: NotRequired[list[CheckEntry]]
 
 
 class CutEnd(TypedDict):
@@ -176,7 +203,10 @@ class NodeRecord(TypedDict):
 
 
 class SupportRecord(TypedDict):
-    """The extreme reactions under the ultimate combinations: `R` upwards, `H` to the right."""
+    """The extreme reactions under the ultimate combinations: `R` upwards, `H` to the right.
+
+    `combinations` has the number of the one that gives each extreme, by its key.
+    """
 
     node: str
     at: list[float]
@@ -185,6 +215,7 @@ class SupportRecord(TypedDict):
     R_max: float
     H_min: float
     H_max: float
+    combinations: dict[str, int]
 
 
 class LoadRecord(TypedDict):
@@ -199,12 +230,98 @@ class Reaction(TypedDict):
     H: float
 
 
+class LineLoad(TypedDict):
+    """A stretch of a member from left to right, with its load as a truss file would give it."""
+
+    member: str
+    start: list[float]
+    end: list[float]
+    direction: str
+    line_load: float
+
+
+class PointLoad(TypedDict):
+    """`horizontal` is to the right, and `moment` anticlockwise."""
+
+    at: list[float]
+    down: float
+    horizontal: float
+    moment: float
+
+
 class LoadCaseRecord(TypedDict):
-    """The reactions to one load case, without factors."""
+    """One load case without factors: its loads as they land, their sums, and the reactions.
+
+    Self-weight has its sum, but no list of loads.
+    """
 
     name: str
     kind: str
     reactions: list[Reaction]
+    line_loads: list[LineLoad]
+    point_loads: list[PointLoad]
+    down: float
+    horizontal: float
+
+
+class SectionRecord(TypedDict):
+    """A section in one grade, in mm, MPa and kg/m. `r` is the outer corner radius, or the root radius."""
+
+    section: str
+    grade: str
+    shape: str
+    finish: str
+    standard: str
+    h: float
+    b: float
+    t: float
+    tw: float | None
+    r: float
+    A: float
+    Iy: float
+    Iz: float
+    It: float
+    Wt: float
+    Wel_y: float
+    Wpl_y: float
+    Wel_z: float
+    Wpl_z: float
+    unit_mass: float
+    fy: float
+    fu: float
+    beta_w: float
+    class_compression: int
+    class_bending: int
+    curve_y: str
+    curve_z: str
+
+
+class Standard(TypedDict):
+    name: str
+    use: str
+
+
+class Unconfirmed(TypedDict):
+    """A rule without an open source: the members or joints that use it, and those that it governs."""
+
+    rule: str
+    treatment: str
+    applies: list[str]
+    governs: list[str]
+
+
+class Basis(TypedDict):
+    """What the checks rest on. Moduli are in MPa, `density` in kg/m³ and `gravity` in m/s²."""
+
+    standards: list[Standard]
+    factors: dict[str, float]
+    changed_factors: list[str]
+    E: float
+    G: float
+    poisson: float
+    density: float
+    gravity: float
+    unconfirmed: list[Unconfirmed]
 
 
 class CombinationRecord(TypedDict):
@@ -298,6 +415,8 @@ class CheckResult(VerdictSummary, ObjectiveValues):
     alpha_cr: CriticalFactors
     lateral: LateralRecord | None
     sections: dict[str, str]
+    section_properties: list[SectionRecord]
+    basis: Basis
     failures: list[Failure]
     members: list[MemberRecord]
     joints: list[JointRecord]

@@ -53,6 +53,11 @@ class Edition:
     wall_buckles_under_moments = False
     moments_interpolate = False  # from the chord face at β = 0.85 to the side wall at β = 1
 
+    # What a report prints for `design_strength`, `stress_basis` and `rhs_factor`
+    strength_formula = "fy"
+    stress_modulus, stress_ratio_formula = "Wel", "σ·γM5/fy"
+    stress_formula = "min(max(1.3 − 0.4·n/β, 0), 1)"
+
     def cite(self, clause: str, chord: Section, *, own_factor: bool) -> str:
         """The source of a mode that 2005 has at `clause`. `own_factor`: its Cf is not the usual one."""
         return clause

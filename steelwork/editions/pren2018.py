@@ -17,6 +17,10 @@ class Draft2018(Edition):
     wall_buckles_under_moments = True
     moments_interpolate = True
 
+    strength_formula = "min(fy, 0.8·fu)"
+    stress_modulus, stress_ratio_formula = "Wpl", "σ/fy"
+    stress_formula = "min(max(1 − n, 0)^(0.6 − 0.5·min(β, 1)), max(1 − nt, 0)^0.1)"
+
     def cite(self, clause: str, chord: Section, *, own_factor: bool) -> str:
         return clause if self.refusal(chord) else f"prEN 1993-1-8:2018, in place of {clause}"
 

@@ -48,6 +48,7 @@ class KneeChecks(Checks):
             N_Rd, M_Rd = tube.A * strength, tube.Wpl_y * strength
             ratio = np.abs(force) / N_Rd + np.abs(moment) / M_Rd
             numbers = {"N_Ed": force, "N_Rd": N_Rd, "M_Ed": moment, "M_Rd": M_Rd, "Cf": Cf}
+            numbers |= {"A": tube.A, "Wpl": tube.Wpl_y, "fy_k": grade.at(tube.t).fy}
             demands.append(Line(_STIFFENED, ratio, numbers, f"tube {number}"))
             slender = class_ratio(tube, grade.at(tube.t).fy, 1, False)
             bounds.append(Line(_CLASS, slender, {"(c/t)/limit": slender}, f"tube {number}"))

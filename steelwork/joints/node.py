@@ -120,7 +120,7 @@ def check_node(
         for own in zip(seats, forces.shares, k_modes, shared, strict=True)
     ]
 
-    demands = []
+    demands, steeper = [], None
     if forces.normal:
         demands = [result.demand(f"brace {number}") for number, result in enumerate(results, 1)]
         if gap_area is not None:
@@ -140,7 +140,9 @@ def check_node(
     bounds = validity.geometric_limits(chord.section, braces, gaps, k_gap, kink, plate, least_angle)
     bounds += validity.stress_limits(loaded, braces, lapped, cross)
     bounds += _exhausted(loaded, results)
-    return NodeChecks(demands, bounds, results, lapped, k_gap, gaps, plate is not None)
+    return NodeChecks(
+        demands, bounds, results, lapped, k_gap, gaps, plate is not None, through=through, steepened=steeper
+    )
 
 
 def _exhausted(chord: LoadedChord, results: Sequence[BraceResistance]) -> list[Line]:

@@ -116,7 +116,7 @@ class LoadedChord:
     def __init__(self, chord: Chord, rules: Rules) -> None:
         self.section, self.grade, self.rules = chord.section, chord.grade.at(chord.section.t), rules
         self.fy = design_strength(self.grade, self.section.t, rules)
-        self.N = chord.N
+        self.N, self.M = chord.N, chord.M
         modulus, strength = rules.edition.stress_basis(self.section, self.grade.fy, rules.gamma_M5)
         sides = range(max(len(chord.N), len(chord.M)))
         axial = [chord.N[side % len(chord.N)] / (self.section.A * strength) for side in sides]

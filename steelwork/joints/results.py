@@ -202,7 +202,10 @@ class BraceResistance:
 
 
 class NodeChecks(Checks):
-    """The checks of a node. `braces` is empty when no rule covers it."""
+    """The checks of a node. `braces` is empty when no rule covers it.
+
+    `through` is the force on the far face, and `steepened` the same node with its flat braces at 30°.
+    """
 
     def __init__(
         self,
@@ -213,10 +216,13 @@ class NodeChecks(Checks):
         k_gap: Mask,
         gaps: Sequence[Values] = (),
         divided: bool = False,
+        *,
+        through: Values = 0.0,
+        steepened: "NodeChecks | None" = None,
     ) -> None:
         super().__init__(demands, bounds)
         self.braces, self._lapped, self._k_gap = braces, lapped, k_gap
-        self._gaps, self._divided = gaps, divided
+        self.gaps, self._divided, self.through, self.steepened = gaps, divided, through, steepened
         self._by_part = {f"brace {number}": brace for number, brace in enumerate(braces, 1)}
 
     @property
@@ -247,13 +253,13 @@ class NodeChecks(Checks):
         if not self.braces:
             return []
         seats = [brace.seat for brace in self.braces]
-        return detailing.details(seats, self._gaps, self._divided, names or list(self._by_part), index)
+        return detailing.details(seats, self.gaps, self._divided, names or list(self._by_part), index)
 
     def welding(self, index: Index = ()) -> list[str]:
         """Sentences on the ordinary rules that one element's welds must meet."""
         seats = [brace.seat for brace in self.braces]
         return (
-            detailing.narrow_gaps(seats, self._gaps, index) + detailing.welding(seats, index) if seats else []
+            detailing.narrow_gaps(seats, self.gaps, index) + detailing.welding(seats, index) if seats else []
         )
 
     def kind(self, index: Index = ()) -> str:
@@ -273,6 +279,6 @@ class NodeChecks(Checks):
             return line.name
         return f"{brace.governing_mode(brace.leading_load(index), index)[1].rule.name}, {line.part}"
 
-    def _entry(self, line: Line, index: Index) -> Explained:
+    def explain_line(self, line: Line, index: Index) -> Explained:
         brace = self._by_part.get(line.part)
-        return super()._entry(line, index) if brace is None else brace.account(line, index)
+        return super().explain_line(line, index) if brace is None else brace.account(line, index)

@@ -39,6 +39,10 @@ _IP_BRACE = Rule("brace failure", _MOMENT, "fy1·(Wpl1 − (1 − beff/b1)·b1·
 _OP_FACE = Rule("chord face", _MOMENT, "{kn}·fy0·t0²·(h1·(1 + β)/(2·(1 − β)) + b0·√(2β·(1 + β)/(1 − β)))")
 _OP_WALL = "{kn}·fb·t0·(b0 − t0)·(h1 + 5·t0)"
 _OP_BRACE = Rule("brace failure", _MOMENT, "fy1·(Wpl1 − 0.5·(1 − beff/b1)²·b1²·t1)")
+_IF_ROUND = {
+    _IP_BRACE: _IP_BRACE._replace(formula="fy1·Wpl1·(1 − (b1 − beff)/(1.5·(h1 − t1)))"),
+    _OP_BRACE: _OP_BRACE._replace(formula="fy1·Wpl1·(1 − (b1 − beff)²/(3·(h1 − t1)²))"),
+}
 _DISTORTION = Rule("chord distortion", _MOMENT, "2·fy0·t0·(h1·t0 + √(b0·h0·t0·(b0 + h0)))")
 GAP_SHEAR = Rule("chord shear", _GAP, "fy0·Av/(√3·sin θ); Av = (2·h0 + α·b0)·t0")
 
@@ -218,7 +222,7 @@ def _bent_brace(seat: Seat, rule: Rule, modulus: Values, lost: Values) -> list[L
     brace = seat.brace.section
     active = (seat.beta > WIDE) | seat.edition.local_failure_at_any_width
     if seat.round_on_flat:  # a round brace loses the same share as the square around it
-        lost = lost * modulus / (1.5 * brace.t * (brace.h - brace.t) ** 2)
+        rule, lost = _IF_ROUND[rule], lost * modulus / (1.5 * brace.t * (brace.h - brace.t) ** 2)
     value = only(active, seat.fy1 * np.maximum(modulus - lost, 0.0))
     numbers = {
         "fy1": seat.fy1,
