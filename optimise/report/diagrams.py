@@ -22,7 +22,7 @@ _ENVELOPES: dict[str, tuple[Literal["V_max", "M_max"], Literal["V_min", "M_min"]
 }
 
 
-def _outline(view: View, result: DesignResult, **attributes: object) -> Markup:
+def outline(view: View, result: DesignResult, **attributes: object) -> Markup:
     lines = tag("g", *(view.line(member) for member in result["members"]), stroke=GREY, **attributes)
     return tag("g", lines, *(support_symbol(view, support) for support in result["supports"]))
 
@@ -50,7 +50,7 @@ def axial_svg(result: DesignResult) -> Markup:
             continue
         for line, value in enumerate(forces):
             labels.add((x, y + 11 * line - 5.5 * (len(forces) - 1)), fixed(value))
-    return picture("Axial force", view.height, [_outline(view, result), *bands, labels.drawn()])
+    return picture("Axial force", view.height, [outline(view, result), *bands, labels.drawn()])
 
 
 def envelope_svg(result: DesignResult, force: str) -> Markup:
@@ -71,13 +71,13 @@ def envelope_svg(result: DesignResult, force: str) -> Markup:
         if abs(peak) < NEGLIGIBLE:
             continue
         edge = [view.along(member, x, ORDINATE * value / largest) for x, value in stations]
-        outline = [view.along(member, stations[0][0]), *edge, view.along(member, stations[-1][0])]
-        areas.append(path(outline, fill=shade, fill_opacity="0.3", stroke=shade, stroke_width="0.6"))
+        area = [view.along(member, stations[0][0]), *edge, view.along(member, stations[-1][0])]
+        areas.append(path(area, fill=shade, fill_opacity="0.3", stroke=shade, stroke_width="0.6"))
         if abs(peak) > 0.25 * largest:
             at = view.along(member, where, ORDINATE * peak / largest + math.copysign(7, peak))
             labels.add(at, fixed(peak, 1 if largest >= 1 else 2))
     title = {"V": "Shear force", "M": "Bending moment"}[force]
-    return picture(title, view.height, [*areas, _outline(view, result), labels.drawn()])
+    return picture(title, view.height, [*areas, outline(view, result), labels.drawn()])
 
 
 def deflection_scale(result: DesignResult) -> float:
@@ -110,7 +110,7 @@ def deflected_svg(result: DesignResult) -> Markup:
     labels = Labels()
     labels.add((x, y - math.copysign(12, rise)), f"{fixed(abs(rise), 1)} mm {'up' if rise > 0 else 'down'}")
     parts = [
-        _outline(view, result, stroke_dasharray="3 2", stroke_width="0.7"),
+        outline(view, result, stroke_dasharray="3 2", stroke_width="0.7"),
         *(path([at for at, _ in shape], stroke=POSITIVE, stroke_width="1.4") for shape in shapes),
         tag("circle", cx=x, cy=y, r=2.5, fill=INK),
         labels.drawn(),

@@ -19,10 +19,11 @@ RECORD = "krigtruss-files.json"  # the SHA-256 of each file as it was written
 
 _DESIGN = re.compile(r"(design|design-([2-9]|[1-9]\d+)|nearest-miss)\.toml")
 _FRONT = re.compile(r"design-([2-9]|[1-9]\d+)\.toml|pareto\.(svg|csv)")
-# Results written without a record have no other names than these and those of a front.
+# Results have no other names than these, those of a design and those of a front.
 _ALWAYS = re.compile(
     r"report\.html|truss\.svg|tables\.xlsx|krigtruss-files\.json"
     r"|(members|joints|springs|margins|materials|cutting|checks|nodes|reactions|combinations)\.csv"
+    r"|(section-properties|case-reactions|cutting-list)\.csv"
 )
 _MOST_RECORD_BYTES = 1_000_000
 

@@ -2,8 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib import metadata
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -11,53 +10,15 @@ from markupsafe import Markup
 
 from optimise.report import diagrams
 from optimise.report.buckling_mode import mode_svg
+from optimise.report.calculations import calculations, input_groups
+from optimise.report.combinations import governed, label_of
 from optimise.report.drawing import strips_svg, truss_svg
+from optimise.report.joint_sheets import joint_sheets
+from optimise.report.load_diagrams import load_diagrams
 from optimise.report.pareto import pareto_svg
-from optimise.report.tables import case_reactions, quantities, tables
+from optimise.report.tables import tables
 from optimise.report.text import css_string, fixed, printable, rounded_up, significant, typeset
-from optimise.result.shapes import CheckEntry, DesignResult, Failure, JointRecord, MemberRecord
-
-
-@dataclass
-class Calculation:
-    """The checks of one member or joint, and the ids of all those that read the same."""
-
-    ids: list[str]
-    subject: str
-    worked: list[CheckEntry]
-    others: list[CheckEntry]
-    violations: list[str]
-
-
-def _calculations(parts: Sequence[MemberRecord | JointRecord], subjects: Sequence[str]) -> list[Calculation]:
-    """Work out the governing check and every failing one; parts that would print alike share an entry."""
-    entries: dict[str, Calculation] = {}
-    for part, subject in zip(parts, subjects, strict=True):
-        checks = sorted(part["checks"], key=lambda check: -check["utilisation"])
-        count = max(1, sum(check["utilisation"] > 1 for check in checks))
-        entry = Calculation([], subject, checks[:count], checks[count:], part.get("violations", []))
-        entries.setdefault(_as_printed(entry), entry).ids.append(part["id"])
-    return list(entries.values())
-
-
-def _as_printed(entry: Calculation) -> str:
-    worked = [
-        (
-            check["combination"],
-            [(symbol, significant(value)) for symbol, value, _ in quantities(check)],
-        )
-        for check in entry.worked
-    ]
-    listed = sorted(
-        (check["name"], rounded_up(check["utilisation"])) for check in entry.worked + entry.others
-    )
-    return repr((entry.subject, worked, listed, entry.violations))
-
-
-def _joint_subject(joint: JointRecord, sections: dict[str, str]) -> str:
-    parts = [("chord", joint["chord"])] if joint["chord"] else []
-    parts += [(f"brace {number}", brace) for number, brace in enumerate(joint["braces"], 1)]
-    return f"{joint['type']}: " + ", ".join(f"{role} = {name} ({sections[name]})" for role, name in parts)
+from optimise.result.shapes import DesignResult, Failure, SectionRecord
 
 
 def _failures_by_check(failures: Sequence[Failure]) -> list[Failure]:
@@ -72,6 +33,24 @@ def _failures_by_check(failures: Sequence[Failure]) -> list[Failure]:
         }
         for check, group in alike.items()
     ]
+
+
+def _materials(result: DesignResult) -> list[tuple[SectionRecord, list[str]]]:
+    """A record for each steel, product and pair of buckling curves, with the sections that share it."""
+    alike: dict[object, tuple[SectionRecord, list[str]]] = {}
+    for one in result.get("section_properties", []):
+        key = one["grade"], one["finish"], one["fy"], one["curve_y"], one["curve_z"]
+        alike.setdefault(key, (one, []))[1].append(one["section"])
+    return list(alike.values())
+
+
+def _welding(result: DesignResult) -> dict[str, list[str]]:
+    """The joints to which each note on welding applies."""
+    notes = defaultdict(list)
+    for joint in result["joints"]:
+        for sentence in joint.get("welding", []):
+            notes[sentence].append(joint["id"])
+    return notes
 
 
 def _version() -> str:
@@ -92,15 +71,18 @@ def _environment() -> Environment:
         finalize=lambda value: value if isinstance(value, Markup) else printable(value),
     )
     environment.filters.update(
-        fixed=fixed, up=rounded_up, significant=significant, typeset=typeset, css_string=css_string
+        fixed=fixed,
+        up=rounded_up,
+        significant=significant,
+        typeset=typeset,
+        css_string=css_string,
+        input_groups=input_groups,
     )
     return environment
 
 
 def render_html(result: DesignResult) -> str:
     """The report: no script, and nothing fetched from anywhere."""
-    members, joints = result["members"], result["joints"]
-    sections = {member["id"]: member["section"] for member in members}
     return (
         _environment()
         .get_template("report.html")
@@ -108,10 +90,12 @@ def render_html(result: DesignResult) -> str:
             r=result,
             version=_version(),
             tables=tables(result),
-            case_reactions=case_reactions(result),
             failures=_failures_by_check(result["failures"]),
             overview=truss_svg(result),
             strips=strips_svg(result),
+            load_diagrams=load_diagrams(result),
+            governed=governed(result),
+            under=partial(label_of, result),
             axial=diagrams.axial_svg(result),
             shear=diagrams.envelope_svg(result, "V"),
             moment=diagrams.envelope_svg(result, "M"),
@@ -119,8 +103,10 @@ def render_html(result: DesignResult) -> str:
             mode=mode_svg(result),
             magnification=diagrams.deflection_scale(result),
             pareto=pareto_svg(result) if result.get("pareto") else None,
-            member_calculations=_calculations(members, [f"{m['section']} {m['grade']}" for m in members]),
-            joint_calculations=_calculations(joints, [_joint_subject(joint, sections) for joint in joints]),
-            sources=Counter(end["source"] for joint in joints for end in joint["ends"]),
+            materials=_materials(result),
+            member_calculations=calculations(result["members"]),
+            joint_sheets=joint_sheets(result),
+            welding=_welding(result),
+            sources=Counter(end["source"] for joint in result["joints"] for end in joint["ends"]),
         )
     )

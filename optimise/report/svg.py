@@ -44,13 +44,24 @@ def text_width(words: str) -> float:
     return 0.58 * FONT * len(words)
 
 
-def picture(title: str, height: float, parts: Iterable[str]) -> Markup:
+def arrow(tail: Point, tip: Point, shade: str, head: float = 5.0) -> Markup:
+    end = complex(*tip)
+    back = (complex(*tail) - end) / max(abs(complex(*tail) - end), 1e-9) * head
+    corners = [end, end + back * (1 + 0.35j), end + back * (1 - 0.35j)]
+    return tag(
+        "g",
+        path([tail, ((end + back).real, (end + back).imag)], stroke=shade, stroke_width=head / 5),
+        path([(corner.real, corner.imag) for corner in corners], closed=True, fill=shade),
+    )
+
+
+def picture(title: str, height: float, parts: Iterable[str], width: int = WIDTH) -> Markup:
     return tag(
         "svg",
-        tag("rect", width=WIDTH, height=round(height), fill="#fff"),
+        tag("rect", width=width, height=round(height), fill="#fff"),
         *parts,
         xmlns="http://www.w3.org/2000/svg",
-        viewBox=f"0 0 {WIDTH} {round(height)}",
+        viewBox=f"0 0 {width} {round(height)}",
         role="group",
         aria_label=title,
         font_family="Helvetica, Arial, sans-serif",

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, cast
 
+from optimise.report.combinations import label, label_of
+from optimise.report.cut_list import cut_list
 from optimise.report.text import NOTHING, fixed, printable, rounded_up
-from optimise.result.shapes import BraceEnd, CheckEntry, DesignResult, JointRecord
+from optimise.result.shapes import Account, BraceEnd, CheckEntry, DesignResult, JointRecord
 from steelwork.units import METRE
 
 _ROUNDED_UP = ("utilisation", "joint_utilisation", "throat", "throat_needed")
@@ -24,6 +26,8 @@ class ResultColumn:
     decimals: int | None = None
     label: str = ""
     printed: bool = True
+    divisor: float = 1.0  # on the page only, where `printed_unit` then stands
+    printed_unit: str = ""
 
     @property
     def header(self) -> str:
@@ -49,6 +53,13 @@ class ResultTable:
 
 UTILISATION = ResultColumn("utilisation", decimals=2, label="util.")
 _POSITION = (ResultColumn("x", "mm", 0), ResultColumn("y", "mm", 0))
+_UNDER = ResultColumn("under")
+
+
+def _under(result: DesignResult, part: Account) -> str | None:
+    """The combination of a part's governing check. A broken limit has none."""
+    found = (label_of(result, one) for one in part["checks"] if one["name"] == part["governing"])
+    return next(found, None)
 
 
 def _ends(result: DesignResult) -> Iterator[tuple[JointRecord, BraceEnd]]:
@@ -75,9 +86,11 @@ def _members(result: DesignResult) -> ResultTable:
         ResultColumn("mass", "kg", 1, printed=False),
         UTILISATION,
         ResultColumn("governing"),
+        _UNDER,
     ]
     rows = [
         {**member, "member": member["id"], "start_node": member["nodes"][0], "end_node": member["nodes"][1]}
+        | {"under": _under(result, member)}
         for member in result["members"]
     ]
     return ResultTable(columns, rows)
@@ -99,10 +112,11 @@ def _joints(result: DesignResult) -> ResultTable:
         UTILISATION,
         ResultColumn("governing"),
         ResultColumn("violations", printed=False),
+        _UNDER,
     ]
     rows = [
         {**joint, **end, "joint": joint["id"], "x": joint["at"][0], "y": joint["at"][1]}
-        | {"violations": "; ".join(joint["violations"])}
+        | {"violations": "; ".join(joint["violations"]), "under": _under(result, joint)}
         for joint in result["joints"]
         for end in _brace_rows(joint)
     ]
@@ -217,11 +231,12 @@ def _checks(result: DesignResult) -> ResultTable:
             "id": name,
             "check": check["name"],
             "values": _in_one_line(check),
+            "under": label_of(result, check),
         }
         for kind, name, checks in parts
         for check in checks
     ]
-    return ResultTable([*map(ResultColumn, keys), UTILISATION], rows)
+    return ResultTable([*map(ResultColumn, keys), UTILISATION, _UNDER], rows)
 
 
 def quantities(check: CheckEntry) -> Iterator[tuple[str, float | None, str]]:
@@ -248,15 +263,60 @@ def _reactions(result: DesignResult) -> ResultTable:
     return ResultTable([ResultColumn("node"), ResultColumn("kind"), *forces], result["supports"])
 
 
-def case_reactions(result: DesignResult) -> ResultTable:
-    """The reactions to each load case."""
-    rows = [
-        {"load": case["name"], **one} for case in result.get("load_cases", []) for one in case["reactions"]
+def _case_reactions(result: DesignResult) -> ResultTable:
+    columns = [
+        ResultColumn("load", label="load case"),
+        ResultColumn("kind"),
+        ResultColumn("down", "kN", 2, "load down"),
+        ResultColumn("horizontal", "kN", 2, "to the right"),
+        ResultColumn("node", label="support"),
+        ResultColumn("R", "kN", 2),
+        ResultColumn("H", "kN", 2),
     ]
-    return ResultTable(
-        [ResultColumn("load"), ResultColumn("node"), ResultColumn("R", "kN", 1), ResultColumn("H", "kN", 1)],
-        rows,
-    )
+    cases = result.get("load_cases", [])
+    rows = [{**case, "load": case["name"], **one} for case in cases for one in case["reactions"]]
+    return ResultTable(columns, rows)
+
+
+def _section_properties(result: DesignResult) -> ResultTable:
+    columns = [
+        ResultColumn("section"),
+        ResultColumn("grade"),
+        *(ResultColumn(key, printed=False) for key in ("finish", "standard")),
+        *(ResultColumn(key, "mm", 1, printed=False) for key in ("h", "b", "t", "tw")),
+        ResultColumn("r", "mm", 1),
+        ResultColumn("A", "mm²", 0),
+        *(ResultColumn(key, "mm⁴", 1, f"I_{key[1]}", True, 1e4, "cm⁴") for key in ("Iy", "Iz", "It")),
+        *(ResultColumn(key, "mm³", 2, "", True, 1e3, "cm³") for key in ("Wel_y", "Wpl_y", "Wel_z", "Wpl_z")),
+        ResultColumn("Wt", "mm³", 2, "W_t", True, 1e3, "cm³"),
+        ResultColumn("unit_mass", "kg/m", 2, "mass"),
+        *(ResultColumn(key, "MPa", 0, printed=False) for key in ("fy", "fu")),
+        ResultColumn("beta_w", decimals=2, printed=False),
+        ResultColumn("class_compression", decimals=0, label="class", printed_unit="in N"),
+        ResultColumn("class_bending", decimals=0, label="class", printed_unit="in M"),
+        *(ResultColumn(key, printed=False) for key in ("curve_y", "curve_z")),
+    ]
+    return ResultTable(columns, result.get("section_properties", []))
+
+
+def _cutting_list(result: DesignResult) -> ResultTable:
+    columns = [
+        ResultColumn("mark"),
+        ResultColumn("count", decimals=0, label="no."),
+        ResultColumn("members"),
+        ResultColumn("section"),
+        ResultColumn("grade"),
+        ResultColumn("overall", "mm", 0),
+        ResultColumn("length", "mm", 0, "axis"),
+        ResultColumn("side_a", "mm", 0, "side a"),
+        ResultColumn("side_b", "mm", 0, "side b"),
+        ResultColumn("node_1", label="end 1"),
+        ResultColumn("angle_1", "deg", 1, "cut 1"),
+        ResultColumn("node_2", label="end 2"),
+        ResultColumn("angle_2", "deg", 1, "cut 2"),
+        ResultColumn("remarks", printed=False),
+    ]
+    return ResultTable(columns, cut_list(result))
 
 
 def _combinations(result: DesignResult) -> ResultTable:
@@ -265,17 +325,11 @@ def _combinations(result: DesignResult) -> ResultTable:
             "combination": entry["name"],
             "limit_state": entry["limit_state"],
             "factors": _as_sum(entry["factors"]),
+            "number": label(number),
         }
-        for entry in result["combinations"]
+        for number, entry in enumerate(result["combinations"], 1)
     ]
-    # A generated combination is named after its factors.
-    named = any(not row["combination"].startswith(row["factors"]) for row in rows)
-    columns = [
-        ResultColumn("combination"),
-        ResultColumn("limit_state", label="limit state"),
-        ResultColumn("factors", printed=named),
-    ]
-    return ResultTable(columns, rows)
+    return ResultTable(list(map(ResultColumn, ("combination", "limit_state", "factors", "number"))), rows)
 
 
 def _as_sum(factors: Mapping[str, float]) -> str:
@@ -322,6 +376,9 @@ def tables(result: DesignResult) -> dict[str, ResultTable]:
         "nodes": _nodes,
         "reactions": _reactions,
         "combinations": _combinations,
+        "case-reactions": _case_reactions,
+        "section-properties": _section_properties,
+        "cutting-list": _cutting_list,
     }
     if result.get("pareto"):
         makers["pareto"] = _pareto

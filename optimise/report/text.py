@@ -15,7 +15,7 @@ _GREEK = {"gamma": "γ", "psi": "ψ"}
 _SPELLED_OUT = re.compile(rf"\b({'|'.join(_GREEK)})(?=[_\d])")
 _SYMBOL = re.compile(r"([A-Za-zΑ-ω])([A-Za-zα-ω0-9_]*(?:(?<=[a-z0-9]),[A-Za-z0-9]+)*)")
 _ALWAYS_A_SYMBOL = re.compile(r"[Α-ω]|[A-Za-z0-9]{1,4}_|[a-zA-Z]{1,2}\d$")
-_POWER = re.compile(r"\^(-?\d+(?:\.\d+)?)")
+_POWER = re.compile(r"\^(-?\d+(?:\.\d+)?|\((?:[^()]|\([^()]*\))*\))")
 
 
 def printable(text: object) -> str:
@@ -62,7 +62,7 @@ def typeset(formula: str, symbols: Container[str] = ()) -> Markup:
         if rest and (letter + rest in symbols or _ALWAYS_A_SYMBOL.match(letter + rest)):
             rest = Markup("<sub>{}</sub>").format(rest.strip("_").replace("_", ","))
         html += escape(letter) + rest + between
-    return Markup(_POWER.sub(r"<sup>\1</sup>", html))
+    return Markup(_POWER.sub(r"<sup>\1</sup>", str(html)))
 
 
 def css_string(text: str) -> Markup:

@@ -144,6 +144,10 @@ def test_symbols_are_typeset_and_words_are_not():
     )
 
 
+def test_powers_are_raised():
+    assert typeset("γ^0.2·x^(1 − min(β, 1))") == "γ<sup>0.2</sup>·x<sup>(1 − min(β, 1))</sup>"
+
+
 def test_the_drawing_is_to_scale_and_every_part_can_be_clicked(roof):
     root = ElementTree.fromstring(truss_svg(roof))
     lines = {group.get("data-member"): points(group[-1]) for group in root.iterfind(f"{SVG}g[@data-member]")}
