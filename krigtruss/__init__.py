@@ -31,6 +31,7 @@ _HOMES = {
     "member": "krigtruss.api.members",
     "report": "krigtruss.api.reports",
     "export": "krigtruss.api.exchange",
+    "import_saf": "krigtruss.api.exchange",
     "init": "krigtruss.api.starter",
     "serve": "krigtruss.service.serving",
 }

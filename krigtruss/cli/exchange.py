@@ -44,3 +44,35 @@ def export(
             say(f"Note: {note}")
         say(f"Wrote {result['file']}" + ("" if result["feasible"] else ", which says that the design fails"))
     raise typer.Exit(0 if result["feasible"] else 1)
+
+
+@app.command("import")
+def import_saf(
+    model: Annotated[Path, typer.Argument(help="A SAF workbook (.xlsx) of one plane truss.")],
+    out: Annotated[Path, typer.Option(metavar="TRUSS.toml", help="The truss file to write.")],
+    without: Annotated[
+        list[str] | None, typer.Option(metavar="CASE", help="Leave out this load case; may be repeated.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Make a truss file from a plane SAF model, and name what is left out or assumed.
+
+    Example: krigtruss import model.xlsx --out truss.toml
+    """
+    from krigtruss.api import exchange
+    from optimise.exchange.from_saf import describe_total
+
+    result = exchange.import_saf(model, out=out, without=without or ())
+    if as_json:
+        return print_json(result)
+    for case in result["load_cases"]:
+        say(describe_total(case))
+    for lead, sentences in (("Left out", result["left_out"]), ("Assumed", result["assumed"])):
+        for sentence in sentences:
+            say(f"{lead}: {sentence}")
+    for old, new in result["kept"].items():
+        say(f"The earlier {old} is kept as {new}")
+    say(
+        f"Wrote {result['file']}, with {result['nodes']} nodes and {result['members']} members. It is not "
+        "checked yet."
+    )

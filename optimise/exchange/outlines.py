@@ -66,10 +66,12 @@ class Outlines:
                 self._eaves(joint.node, layout.member_ids.index(record["braces"][0]))
         for node in range(len(layout.points)):
             self._chord_ends(node)
-        self.uncut = [end for end in np.ndindex(layout.ends.shape) if end not in self.cuts]
+        self.uncut = [
+            (m, side) for m in range(len(self.axes)) for side in (0, 1) if (m, side) not in self.cuts
+        ]
         """The ends in joints that no rule shapes. They stop square at the node."""
         for member, side in self.uncut:
-            self._cut((member, side), Line(self.axes[member, side], 1j * self._direction(member)))
+            self._cut((member, side), Line(complex(self.axes[member, side]), 1j * self._direction(member)))
 
     def _direction(self, member: int) -> complex:
         vector = self.axes[member, 1] - self.axes[member, 0]

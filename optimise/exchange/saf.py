@@ -19,14 +19,15 @@ FREEDOMS = {"ux": "X", "uy": "Y", "uz": "Z", "fix": "Fix", "fiy": "Fiy", "fiz": 
 ULTIMATE, SERVICE = "ULS (Ultimate Limit State)", "SLS (Serviceability Limit State)"
 FACTORED = "Design load, already factored"
 ASSUMED = "Assumed restraint"
-"""Begins the name of a restraint that the truss file did not state."""
+"""Begins the name of a restraint whose place the truss file did not state."""
 
 # Two sheets that SAF does not define, and that other programs pass over.
 NOTES, SETTINGS = "krigtruss notes", "krigtruss settings"
 SETTINGS_FORMAT = 1
 SETTING_KEYS: dict[str, tuple[str, ...] | None] = {
-    "truss": ("joints", "axial_springs", "deflection_limit", "self_weight", "designed_separately"),
-    "restraint": ("method", "load_height"),
+    "truss": ("joints", "axial_springs", "deflection_limit", "span", "self_weight", "designed_separately"),
+    "surrogates": ("resistance_check",),
+    "restraint": ("method", "load_height", "top", "bottom"),
     "factors": None,
     "rules": None,
     "fabrication": None,

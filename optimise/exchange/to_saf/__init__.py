@@ -10,6 +10,7 @@ from optimise.exchange.to_saf.hinges import Hinges, deflection_on, hinges
 from optimise.exchange.to_saf.loads import load_sheets
 from optimise.exchange.to_saf.supports import support_rows
 from optimise.exchange.to_saf.workbook import Row, workbook
+from optimise.truss.holds import CHORDS
 from optimise.truss.spec import TrussFile
 
 VERSION = "2.2.0"
@@ -92,6 +93,11 @@ def _settings(spec: TrussFile) -> Iterator[Row]:
     yield {"Name": "format", "Value": saf.SETTINGS_FORMAT}
     data = spec.to_dict()
     data["truss"].setdefault("joints", spec.truss.joints)
+    if not spec.truss.is_custom:  # there it is a size, and not the length for the limit on deflection
+        data["truss"].pop("span", None)
+    for role in CHORDS:  # places are in the supports, but a spacing as such is not
+        if not spec.restraint.spacing(role) or spec.restraint.method != "lengths":
+            data.get("restraint", {}).pop(role, None)
     for table, keys in saf.SETTING_KEYS.items():
         for key, value in data.get(table, {}).items():
             if keys is None or key in keys:

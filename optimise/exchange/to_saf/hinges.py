@@ -61,7 +61,8 @@ def deflection_on(design: Design, joints: Hinges) -> float:
     weight = self_weight(frame)
     loading = with_self_weight(frame, weight, model.loads.only(slice(model.truss.ultimate, None)))
     solved = model.frame.solve(frame.bars, k, loading)
-    response = Response(
-        *(np.moveaxis(part, -1, 0) for part in (solved.forces, solved.displacements, solved.reactions))
+    forces, moved, reactions = (
+        np.moveaxis(part, -1, 0) for part in (solved.forces, solved.displacements, solved.reactions)
     )
+    response = Response(forces, moved, reactions)
     return float(np.abs(deflected_shape(frame, weight, response).imag[:, :, ~layout.is_brace]).max())

@@ -101,7 +101,7 @@ def _loads(frame: Frame, part: Placed) -> Iterator[tuple[str, Row]]:
                 "Repeat (n)": 1,
             }
             yield from _forces(force * directions[member], place)
-    for node in np.flatnonzero(np.abs(part.moments) > _NOISE):
+    for node in np.flatnonzero(np.abs(part.moments) > _NOISE).tolist():
         # Y points away from the viewer, so that My is clockwise.
         moment: Row = {"Direction": "My", "Value [kNm]": -KNM.show(part.moments[node])}
         place = {

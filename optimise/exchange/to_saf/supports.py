@@ -2,10 +2,14 @@
 
 from math import inf
 
+import numpy as np
+
 from optimise.exchange import saf
 from optimise.exchange.to_saf.frame import Frame, freedoms
 from optimise.exchange.to_saf.workbook import Row
 from optimise.truss.holds import CHORDS, Hold, find_holds
+from optimise.truss.layout import Layout
+from optimise.truss.restraint import Restraint
 from optimise.wording import some
 from steelwork.errors import InputError
 from steelwork.units import METRE
@@ -19,8 +23,12 @@ def support_rows(frame: Frame) -> tuple[list[Row], list[str]]:
     if spaced := [role for role in chords if restraint.spacing(role) and not model.lateral]:
         lead = f"The file gives only a spacing for the restraints of the {' and '.join(spaced)} chord"
         try:
-            holds = find_holds(restraint.model_copy(update={"method": "eigenvalue"}), layout)
-            notes.append(f"{lead}: they are placed at that spacing from the first support.")
+            places = {role: _spaced(restraint, layout, role) for role in spaced}
+            holds = find_holds(restraint.model_copy(update=places), layout)
+            notes.append(
+                f"{lead}: supports named '{saf.ASSUMED}' hold it at that spacing from the first support, "
+                "and at its ends. Move them to where they will be."
+            )
         except InputError:
             notes.append(f"{lead}, which does not place them here: they are left out, so add them.")
     unstated = [role for role in chords if restraint.of(role) is None]
@@ -34,7 +42,18 @@ def support_rows(frame: Frame) -> tuple[list[Row], list[str]]:
     if any(hold.twist and abs(layout.vectors[hold.member].imag) > 1 for hold in holds):
         notes.append("Twist is held about the X axis, and not about the axis of the sloping chord.")
     names = saf.Names()
-    return [_row(frame, hold, names, hold.role in unstated) for hold in holds], notes
+    return [_row(frame, hold, names, hold.role in unstated + spaced) for hold in holds], notes
+
+
+def _spaced(restraint: Restraint, layout: Layout, role: str) -> tuple[str | float, ...]:
+    """The places that a spacing stands for. One that is shorter than the span also holds the chord's ends."""
+    holds = find_holds(restraint.model_copy(update={"method": "eigenvalue"}), layout)
+    nodes, counts = np.unique(layout.ends[layout.roles == role], return_counts=True)
+    short = (restraint.spacing(role) or inf) < np.ptp(layout.support_lines) - 1
+    ends = nodes[(counts == 1) & layout.is_held[nodes] & short].tolist()
+    own = [hold for hold in holds if hold.role == role and not hold.is_support]
+    places = (hold.point.real if hold.node is None else layout.node_ids[hold.node] for hold in own)
+    return *places, *(layout.node_ids[node] for node in ends)
 
 
 def _row(frame: Frame, hold: Hold, names: saf.Names, assumed: bool) -> Row:
