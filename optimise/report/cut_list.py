@@ -17,7 +17,7 @@ from optimise.result.shapes import CutEnd, DesignResult, MemberRecord
 from steelwork.catalogue import parse_section
 
 _STRAIGHT = 1e-6  # the sine of a smaller kink is rounding
-_OWN_DESIGN = "measured to the node; cut it as the joint's design needs"
+_OWN_DESIGN = "it is measured to the node: cut it as the joint's design needs"
 
 
 @dataclass(frozen=True)

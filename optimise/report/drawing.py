@@ -66,7 +66,7 @@ def _strip(result: DesignResult, left: float, right: float) -> Markup:
         x, y = view(node["at"])
         if 0 < x < WIDTH:
             joint = joints.get(node["id"])
-            words = f"{node['id']}  {rounded_up(joint['utilisation'])}" if joint else node["id"]
+            words = f"{node['id']}  {_ratio(joint)}" if joint else node["id"]
             above = _faces_up(node, result["members"]) or node["id"] in held
             labels.add((x, y - 17 if above else y + 17), words, **{"font_weight": "bold", **_emphasis(joint)})
     return picture(
@@ -74,6 +74,10 @@ def _strip(result: DesignResult, left: float, right: float) -> Markup:
         view.height,
         [*_structure(view, result, shown), *names, labels.drawn()],
     )
+
+
+def _ratio(joint: JointRecord) -> str:
+    return "not checked" if joint["type"] == "separate" else rounded_up(joint["utilisation"])
 
 
 def _reaches(x0: float, x1: float) -> bool:
@@ -134,11 +138,11 @@ def _member(view: View, member: MemberRecord) -> Markup:
 
 def _joint(view: View, joint: JointRecord, radius: float) -> Markup:
     used = joint["utilisation"]
-    x, y = view(joint["at"])
+    (x, y), shade = view(joint["at"]), "#fff" if joint["type"] == "separate" else colour(used)
     return tag(
         "g",
-        tag("title", f"{joint['id']}: {joint['type']} joint, {rounded_up(used)}, {joint['governing']}"),
-        tag("circle", cx=x, cy=y, r=radius * (1.4 if used > 1 else 1), fill=colour(used), stroke=INK),
+        tag("title", f"{joint['id']}: {joint['type']} joint, {_ratio(joint)}, {joint['governing']}"),
+        tag("circle", cx=x, cy=y, r=radius * (1.4 if used > 1 else 1), fill=shade, stroke=INK),
         class_="joint",
         data_joint=joint["id"],
     )

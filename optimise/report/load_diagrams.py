@@ -97,7 +97,7 @@ class _Diagram:
             if load["moment"]:
                 way = "anticlockwise" if load["moment"] > 0 else "clockwise"
                 words = f"{significant(abs(load['moment']))} kNm {way}"
-                self._label(at + 10j - self._outwards(at) * 62, words, NEGATIVE)
+                self._label(at + 10j - self._outwards(at) * (text_width(words) / 2 + 14), words, NEGATIVE)
 
     def _outwards(self, at: complex) -> complex:
         return -1 if at.real <= self.view(((self.view.left + self.view.right) / 2, 0))[0] else 1

@@ -9,6 +9,7 @@ from optimise.checking.corners import is_reversed
 from optimise.result.entries import Accounts, number, point
 from optimise.result.shapes import BraceEnd, CheckResult, EndForces, JointRecord
 from optimise.result.welds import welded
+from optimise.result.working import seated_chord
 from optimise.truss.columns import column_nodes
 from optimise.truss.joints import End, outwards
 from optimise.truss.model import TrussModel
@@ -72,7 +73,7 @@ def corner_records(verdict: Verdict, accounts: Accounts) -> dict[int, JointRecor
                 end = _seated_end(verdict, checks, i, column, through // 2, divmod(seated, 2))
                 record["chord"], record["braces"] = model.layout.member_ids[through // 2], [end["brace"]]
                 record["ends"], record["eccentricity"] = [end], 0.0
-                record.update(welded(checks, column, record["braces"]))
+                record.update(welded(checks, column, record["braces"], seated_chord(verdict, i)))
                 roles = (f"the {model.layout.roles[one // 2]} chord" for one in (seated, through))
                 record["details"] = [_CAPPED.format(*roles).capitalize()]
     return records

@@ -7,12 +7,13 @@ import numpy as np
 
 from optimise.result.shapes import Welded
 from optimise.result.working import weld_working
+from optimise.result.working.node import Seated
 from steelwork.checks import pick
 from steelwork.joints.geometry import first_overlaps
 from steelwork.joints.results import NodeChecks
 
 
-def welded(checks: NodeChecks, column: int, names: Sequence[str]) -> Welded:
+def welded(checks: NodeChecks, column: int, names: Sequence[str], seated: Seated | None = None) -> Welded:
     """For one joint of a set, whose braces have these `names`; nothing where no rule covers it."""
     if not checks.braces:
         return {}
@@ -33,6 +34,6 @@ def welded(checks: NodeChecks, column: int, names: Sequence[str]) -> Welded:
     return {
         "overlaps": overlaps,
         "welding": checks.welding(index),
-        "weld_working": weld_working(checks, column, worst),
+        "weld_working": weld_working(checks, column, worst, seated),
         "weld_combinations": [place + 1 for place in worst],
     }

@@ -174,9 +174,8 @@ def geometric_limits(
         _tube(limits, brace.section, part)
         _width(limits, chord, brace.section, part, k_gap)
         acute = np.minimum(brace.angle, 180 - brace.angle)
-        limits.add(
-            "angle", part, f"needs θ ≥ {least_angle:g}°", 2 - acute / least_angle, {"θ": acute}, "7.1.2"
-        )
+        need, clause = f"needs θ ≥ {least_angle:g}°", "7.1.2" + " has 30°" * (least_angle < CODE_ANGLE)
+        limits.add("angle", part, need, 2 - acute / least_angle, {"θ": acute}, clause)
         if brace.throat is not None:
             ratio = (2 - brace.throat / 3) * (brace.throat > 0)
             limits.add("weld throat", part, "a fillet needs a ≥ 3 mm", ratio, {"a": brace.throat}, "4.5.2")

@@ -5,21 +5,21 @@ import re
 from optimise.result.shapes import Step
 from optimise.result.working.formulas import parts_of, renamed
 from optimise.result.working.modes import Place, least_mode, mode_symbols, overlap_ratio
-from optimise.result.working.node import NodeSheet
+from optimise.result.working.node import NodeSheet, Seated
 from optimise.result.working.sheet import UTILISATION, call, total
 from steelwork.checks import Index, Line, capped, pick
 from steelwork.joints import chs, geometry, rhs
 from steelwork.joints.results import NodeChecks
 
 
-def joint_working(checks: NodeChecks, index: Index, line: Line) -> list[Step]:
+def joint_working(checks: NodeChecks, index: Index, line: Line, seated: Seated | None) -> list[Step]:
     if not checks.braces:
         return []
     angles = "angle to the chord"
     if checks.steepened is not None and line.rule.name == "joint taken at 30°":
         checks, angles = checks.steepened, "taken as at least 30°"
         line = max(checks.demands, key=lambda one: capped(pick(one.value, index)))
-    sheet = NodeSheet(checks, index, angles)
+    sheet = NodeSheet(checks, index, seated, angles)
     braces = [int(number) for number in re.findall(r"\d", line.part)]
     write = _together if line.part.endswith("together") else _WRITERS[line.rule.name]
     return sheet.steps(sheet.let(UTILISATION, write(sheet, line, braces), used=line.value))

@@ -93,7 +93,7 @@ class Lengths:
         node = layout.ends[member, end]
         place = f"at {layout.node_ids[node]}"
         if lent == 0 or springs[member, end] == 0:
-            sheet.let(f"η{letter}", "1", f"pinned {place}")
+            sheet.let(f"η{letter}", "1", f"not restrained {place}")
             return False
 
         def spring(symbol: str, one: int, its_end: int) -> list[str]:

@@ -3,7 +3,7 @@
 Index 0 is the chord, and the braces count from 1.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from optimise.result.working.formulas import parts_of, renamed
 from optimise.result.working.sheet import Sheet, call, total
@@ -17,12 +17,23 @@ from steelwork.sections import ISection
 
 _CF = "1 up to S355, 0.9 up to S460, then 0.8"
 
+Seated = Callable[[Sheet], None]
+"""Defines the forces of a chord that stands as the brace, at the eaves."""
+
 
 class NodeSheet(Sheet):
     """For a node as a truss has it: with forces, full-strength welds and no division plate."""
 
-    def __init__(self, checks: NodeChecks, index: Index, angles: str = "angle to the chord") -> None:
+    def __init__(
+        self,
+        checks: NodeChecks,
+        index: Index,
+        seated: Seated | None = None,
+        angles: str = "angle to the chord",
+    ) -> None:
         super().__init__(index)
+        if seated:
+            seated(self)
         self.checks, self.seats = checks, {i: one.seat for i, one in enumerate(checks.braces, 1)}
         self.chord, self.count = self.seats[1].chord, len(self.seats)
         self.shape, self.edition = self.chord.section.shape, self.chord.rules.edition
@@ -208,7 +219,7 @@ class NodeSheet(Sheet):
             rest += f" − {crossed}"
         if action == "X":
             return f"kX{i}"
-        note = "Y action: the rest" + "; the gap is too wide for K action" * bool(apart)
+        note = "Y action: the rest" + "; a gap is too wide for K" * bool(apart)
         return self.let(f"kY{i}", rest, note, used=brace.shares.Y, because=apart)
 
     def tag(self, i: int, action: str) -> str:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from optimise.result.shapes import Step
@@ -25,6 +26,7 @@ _UNITS = {
 _UNIT_PATTERNS = [(re.compile(start), unit) for start, unit in _UNITS.items()]
 
 
+@cache
 def _unit(symbol: str) -> Unit:
     return next((unit for start, unit in _UNIT_PATTERNS if start.match(symbol)), None) or unit_of(symbol)
 

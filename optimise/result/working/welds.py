@@ -3,20 +3,20 @@
 from collections.abc import Sequence
 
 from optimise.result.shapes import Step
-from optimise.result.working.node import NodeSheet
+from optimise.result.working.node import NodeSheet, Seated
 from optimise.result.working.sheet import total
 from steelwork.checks import pick
 from steelwork.joints.results import NodeChecks
 from steelwork.joints.welds import LEAST_THROAT, weld_metal
 
 
-def weld_working(checks: NodeChecks, column: int, worst: Sequence[int]) -> list[Step]:
+def weld_working(checks: NodeChecks, column: int, worst: Sequence[int], seated: Seated | None) -> list[Step]:
     """Each brace's weld is worked under its own `worst` combination, by its place among them."""
     found: dict[str, Step] = {}
     for i, combination in enumerate(worst, 1):
-        sheet = NodeSheet(checks, (combination, 0, column))
+        sheet = NodeSheet(checks, (combination, 0, column), seated)
         for step in sheet.steps(_throats(sheet, i)):
-            if step["symbol"].endswith("_Ed"):
+            if step["symbol"].endswith("_Ed") and step["formula"] is None:
                 step["note"] += f", under C{combination + 1}"
             found.setdefault(step["symbol"], step)
     return sorted(found.values(), key=lambda step: step["formula"] is not None)

@@ -20,9 +20,10 @@ FUNCTIONS = {"min": min, "max": max, "abs": abs, "exp": math.exp, "sqrt": math.s
 FUNCTIONS |= {
     name: lambda angle, name=name: getattr(math, name)(math.radians(angle)) for name in ("sin", "cos")
 }
+FUNCTIONS["cot"] = lambda angle: 1 / math.tan(math.radians(angle))
 # What a checker takes from the drawings, the steel, the standards' tables or the analysis
 INPUTS = re.compile(
-    r"[hbdtr]\d?|tw|θ\d|g|g12|g23|L|Lr|L[AB]\d"  # sizes
+    r"[hbdtr]\d?|tw|θ[\ds]|g|g12|g23|L|Lr|L[AB]\d"  # sizes
     r"|A\d?|I[yztw]|I[AB]\d|Wt|W(el|pl)\d?(_[yz])?"  # the table of section properties
     r"|f[yu]\d?(_k)?|E|G|βw|Cf\d?|γM\d|γfit|α(y|z|w|LT)"  # steel, factors and buckling curves
     r"|[NVM]\w*_Ed|[NM]0[ab]|N_far|Mh2?|Ms|α_?(cr|op)|kN|Sj_\w+|[NM]_lower"  # the analysis and the surrogates
@@ -106,7 +107,7 @@ def as_python(formula):
     term = r"(?:[\w§]+|\d+)"
     code = re.sub(r"(?<![\w§.])(\d+)(?=[^\W\d]|√)", r"\1·", formula.replace("²", " ²"))
     code = re.sub(rf"sin ²({term})", r"sin \1 ²", code)
-    code = re.sub(rf"(sin|cos) ({term})", r"\1(\2)", code)
+    code = re.sub(rf"(sin|cos|cot) ({term})", r"\1(\2)", code)
     code = re.sub(r"\|([^|]+)\|", r"abs(\1)", re.sub(rf"√({term})", r"√(\1)", code))
     for old, new in {"√": "sqrt", "²": "**2", "^": "**", "·": "*", "−": "-", "§": "_"}.items():
         code = code.replace(old, new)
