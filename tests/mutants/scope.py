@@ -23,9 +23,11 @@ QUICK_TESTS = [
     "tests/steelwork/test_*.py",
     "tests/steelwork/joints/test_*.py",
     *(f"tests/optimise/truss/test_{name}.py" for name in ("loads", "load_placing", "combinations")),
+    *(f"tests/optimise/truss/test_{name}.py" for name in ("plausibility", "joint_finding", "model")),
+    *(f"tests/optimise/truss/test_{name}.py" for name in ("end_values", "matrices_of_joints")),
     *(f"tests/optimise/checking/test_{name}.py" for name in ("placing", "single_member", "lateral_forces")),
     *(f"tests/optimise/checking/test_{name}.py" for name in ("links", "lengths", "beam_statics", "ridge")),
-    *(f"tests/optimise/checking/test_{name}.py" for name in ("solver_edges", "wall_buckling")),
+    *(f"tests/optimise/checking/test_{name}.py" for name in ("solver_edges", "wall_buckling", "restraints")),
     *(f"tests/optimise/checking/test_{name}.py" for name in ("analysis", "check", "member", "stability")),
 ]
 
