@@ -25,7 +25,7 @@ def main() -> None:
             changes["Vierendeel" if design.model.is_frame else "triangulated"].append(100 * (ratio - 1))
         for kind, some in changes.items():
             extremes = " to ".join(dict.fromkeys(f"{change:+z.0f}" for change in (min(some), max(some))))
-            print(f"| {source}, {kind} | {len(some)} | {extremes.replace('-', '−')} % |")
+            print(f"| {source}, {kind} | {len(some)} | {extremes.replace('-', '−').replace('+0', '0')} % |")
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import numpy as np
 
 from optimise.checking.as_built import as_built
 from optimise.exchange.design import Design
+from optimise.report.joint_layout import JointLayout, cross, joint_layouts
 from optimise.truss.joints import End, Joint, chord_directions, outwards
 
 _STRAIGHT = 1e-3  # radians
@@ -52,18 +53,16 @@ class Outlines:
         """The ends at which a chord runs on as the same piece."""
         self.gaps: list[Gap] = []
         self.eccentricities: dict[str, float] = {}
+        for seat in joint_layouts(design.result).values():
+            self._seat(seat)
         sets = model.joints.sets
         for joint_set, placed in zip(
             sets, structure.joint_geometry if built is None else built.geometry, strict=True
         ):
             for column, joint in enumerate(model.joints[number] for number in joint_set.joints):
-                self._seat(joint, float(placed.chord.h[0, column]))
                 self.eccentricities[joint.id] = float(placed.eccentricity[0, column])
                 for pair, gap in zip(pairwise(joint.braces), placed.gaps, strict=True):
                     self.gaps.append(Gap(joint, self._toes(joint, *pair), float(gap[0, column])))
-        for joint, record in zip(model.joints, design.result["joints"], strict=True):
-            if joint.corner == "eaves" and record["ends"]:
-                self._eaves(joint.node, layout.member_ids.index(record["braces"][0]))
         for node in range(len(layout.points)):
             self._chord_ends(node)
         self.uncut = [
@@ -84,27 +83,19 @@ class Outlines:
     def _cut(self, end: End, line: Line) -> None:
         self.cuts[end] = [edge.meet(line) for edge in self._edges(end)]
 
-    def _seat(self, joint: Joint, depth: float) -> None:
-        """Cut the braces at the chord's face, which may have a kink."""
-        node, parts = self._layout.points[joint.node], chord_directions(self._layout, joint.chords)
-        corner = node + joint.normal * depth / 2 / np.cos(np.radians(joint.kink / 2))
-        left, right = (Line(corner, part) for part in parts)
-        for end in joint.braces:
-            edges = self._edges(end)
-            on_left = [((edge.meet(left) - corner) / left.direction).real > 0 for edge in edges]
-            first, last = (edge.meet(left if on else right) for edge, on in zip(edges, on_left, strict=True))
-            self.cuts[end] = (
-                [first, corner, last] if joint.kink and on_left[0] != on_left[1] else [first, last]
-            )
-
-    def _eaves(self, node: int, seated: int) -> None:
-        """Cut one chord at the face of the other."""
-        layout = self._layout
-        end, *others = sorted(layout.meeting[node], key=lambda one: one[0] != seated)
-        along = outwards(layout, others[0])
-        side = np.sign((outwards(layout, end) / along).imag)
-        depth = max(self._depths[member] for member, _ in others)
-        self._cut(end, Line(layout.points[node], along).beside(side * depth / 2))
+    def _seat(self, seat: JointLayout) -> None:
+        """Cut the braces, or one chord at the eaves, at the chord's face, which may have a kink."""
+        layout, node = self._layout, self._layout.node_ids.index(seat.node)
+        at, corner = layout.points[node], seat.corner(seat.chord.section.h / 2)
+        for end in layout.meeting[node]:
+            if layout.member_ids[end[0]] in seat.joint["braces"]:
+                feet = (
+                    seat.on_face(edge.point - at, edge.direction * (1 - 2 * end[1]))
+                    for edge in self._edges(end)
+                )
+                (first, under_first), (last, under_last) = feet
+                kinked = abs(cross(under_first, under_last)) > _STRAIGHT
+                self.cuts[end] = [at + point for point in (first, *[corner] * kinked, last)]
 
     def _toes(self, joint: Joint, first: End, second: End) -> tuple[complex, complex]:
         left, right = chord_directions(self._layout, joint.chords)

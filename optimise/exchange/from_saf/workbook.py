@@ -154,7 +154,7 @@ class Book:
         lines = self._cells.get(plain(sheet), [])
         first = next((i for i, (_, cells) in enumerate(lines) if "name" in map(plain, cells)), None)
         if first is None:
-            if len(lines) > 1:
+            if lines:
                 raise InputError(f"sheet {sheet}: there is no header with the column Name")
             return []
         header = [(plain(cell), "".join(_UNIT.findall(cell)[:1])) for cell in lines[first][1]]

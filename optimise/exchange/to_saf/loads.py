@@ -8,6 +8,7 @@ import numpy as np
 from optimise.exchange import saf
 from optimise.exchange.to_saf.frame import Frame
 from optimise.exchange.to_saf.workbook import Row
+from optimise.report.combinations import label
 from optimise.truss.load_cases import load_cases, tag
 from optimise.truss.load_placing import Placed
 from optimise.truss.loads import _factor
@@ -143,7 +144,7 @@ def _combinations(frame: Frame, names: dict[_Part, str]) -> Iterator[Row]:
     for number, one in enumerate(frame.design.model.truss.combinations, 1):
         ultimate = one.limit_state == "ultimate"
         row: Row = {
-            "Name": f"{'ULS' if ultimate else 'SLS'} {number}",
+            "Name": label(number),
             "Description": one.name,
             "Category": saf.ULTIMATE if ultimate else saf.SERVICE,
             "Type": "Linear",

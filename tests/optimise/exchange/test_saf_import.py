@@ -453,6 +453,7 @@ REFUSED = {
     "turns the truss out of its plane": warren() | {MOMENTS: [point(Direction="Mx")]},
     "on no member": warren()
     | {NODES: [*warren()[NODES], {"Name": "N", **xyz((3, 0, 4))}], POINTS: [point(Reference_node="N")]},
+    "no header": warren() | {POINTS: {"P1": -10}},
     "this kind of load": warren() | {"StructuralCurveActionThermal": [{"Name": "T", "Load case": "G"}]},
     "sheet Extra loads.*this kind of load": warren() | {"Extra loads": [point()]},
     "this kind of object": warren() | {"RelConnectsRigidLink": [{"Name": "R", "Nodes": "A; E"}]},
