@@ -1,5 +1,6 @@
-"""Words that the messages of several folders share."""
+"""Words and figures that the messages of several folders share."""
 
+import math
 from collections.abc import Iterable
 
 _MOST_NAMES = 6
@@ -10,3 +11,11 @@ def some(names: Iterable[str]) -> str:
     names = list(dict.fromkeys(names))
     more = len(names) - _MOST_NAMES
     return ", ".join(names[:_MOST_NAMES]) + f" and {more} more" * (more > 0)
+
+
+def round_up(value: float, decimals: int) -> float:
+    """For utilisations and weld throats, which must never read less than they are: 1.001 is not 1.00."""
+    if not math.isfinite(value):
+        return value
+    up: float = math.ceil(round(value * 10**decimals, 6)) / 10**decimals
+    return up + 10**-decimals if up == 1 < value else up

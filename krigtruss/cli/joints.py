@@ -8,6 +8,7 @@ from typer import Option
 
 from krigtruss.api.joint_results import CalibrationResult, JointResult, Remarks
 from krigtruss.cli.common import FinishOption, JsonFlag, app, print_json
+from optimise.wording import round_up
 
 Chord = Annotated[str, Option(help="Chord: 150x150x8, CHS 168.3x8, IPE 270 or HEA 200.")]
 Brace = Annotated[str, Option(help="Brace: 100x100x5 or CHS 88.9x4.")]
@@ -93,14 +94,14 @@ def _print_joint(result: JointResult) -> None:
                 other = f" with brace {mode['with_brace']}" if mode["with_brace"] else ""
                 name = mode["name"] + (f" ({mode['action']} action{other})" if mode["action"] else "")
                 print(f"{'':9}{mode['resistance']:9.2f}        {name}: {mode['clause']}")
-        needed = (
-            "" if brace["throat_needed"] is None else f", {brace['throat_needed']:.1f} mm for these loads"
-        )
-        print(f"  fillet throat: {brace['throat_full']:.1f} mm for full strength{needed}")
-    if result["checks"]:
-        print(f"\nutilisation {result['utilisation']:.3f}: {'passes' if result['passed'] else 'FAILS'}")
+        needed = brace["throat_needed"]
+        loaded = "" if needed is None else f", {round_up(needed, 1):.1f} mm for these loads"
+        print(f"  fillet throat: {round_up(brace['throat_full'], 1):.1f} mm for full strength{loaded}")
+    if result["checks"] and result["utilisation"] is not None:
+        verdict = "passes" if result["passed"] else "FAILS"
+        print(f"\nutilisation {round_up(result['utilisation'], 3):.3f}: {verdict}")
         for check in result["checks"]:
-            print(f"  {check['utilisation']:7.3f}  {check['name']}")
+            print(f"  {round_up(check['utilisation'], 3):7.3f}  {check['name']}")
     print()
     _print_remarks(result)
 

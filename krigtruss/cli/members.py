@@ -6,6 +6,7 @@ import typer
 from typer import Option
 
 from krigtruss.cli.common import FinishOption, JsonFlag, app, print_json
+from optimise.wording import round_up
 
 
 @app.command()
@@ -62,7 +63,7 @@ def member(
         words = ("FAILS", "Passes") if section else ("NO SECTION PASSES. Nearest miss", "Lightest section")
         verdict = words[result["feasible"]]
         print("{}: {section} {grade}, {mass:.1f} kg, class {section_class}".format(verdict, **result))
-        print("Utilisation {utilisation:.3f} ({governing})".format(**result))
+        print(f"Utilisation {round_up(result['utilisation'], 3):.3f} ({result['governing']})")
         print("Buckling lengths {L_cr_y:.0f} mm in the plane, {L_cr_z:.0f} mm out of it".format(**result))
         for end in result["ends"]:
             source = "surrogate" if end["in_domain"] else "component method"

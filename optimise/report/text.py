@@ -6,6 +6,7 @@ from collections.abc import Container
 
 from markupsafe import Markup, escape
 
+from optimise.wording import round_up
 from steelwork.checks import FAILED
 
 NOTHING = "–"
@@ -29,13 +30,12 @@ def fixed(value: float | None, decimals: int = 0) -> str:
 
 
 def rounded_up(value: float | None, decimals: int = 2) -> str:
-    """For utilisations and weld throats: 1.001 must not read as 1.00. ∞ marks no resistance, or no rule."""
+    """A utilisation or a weld throat. ∞ marks no resistance, or no rule."""
     if value is None:
         return NOTHING
     if value >= FAILED:
         return "∞"
-    up = math.ceil(round(value * 10**decimals, 6)) / 10**decimals
-    return fixed(up + 10**-decimals if up == 1 < value else up, decimals)
+    return fixed(round_up(value, decimals), decimals)
 
 
 def significant(value: object) -> str:

@@ -152,3 +152,10 @@ def test_a_surrogates_own_uncertainty_is_sampled(monkeypatch):
     assert run(thickness=6.6, fy=355)["mean"] == pytest.approx(1.21 * run(thickness=6, fy=355)["mean"])
     assert run(fy="uniform:356,400")["notes"][1].startswith("100 % of the samples lie outside")
     assert not run(grade="S460")["valid"]
+
+
+def test_throats_and_utilisations_are_printed_rounded_up(cli):
+    """A full-strength throat in S355 is 1.107·t, which is 6.645 mm for a wall of 6."""
+    resistance = krigtruss.joint("150x150x8", "100x100x6")["braces"][0]["N_Rd"]
+    done = cli("joint", "--chord", "150x150x8", "--brace", "100x100x6", "--force", 1.0002 * resistance)
+    assert "6.7 mm for full strength" in done.out and "utilisation 1.001: FAILS" in done.out
