@@ -4,6 +4,7 @@ It runs the commands of each page that shows their output, and writes that outpu
 It also copies the README's figures from their pages, so regenerate those pages first.
 """
 
+import shutil
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,9 +17,27 @@ from steelwork.userfiles.files import write_atomic
 # The files that a page's commands write, and their names in docs/.
 PICTURES = {
     "README.md": {"out/roof/truss.svg": "roof.svg"},
-    "tutorial-roof.md": {"hall/truss.svg": "tutorial-roof.svg"},
+    "tutorial-roof.md": {
+        "hall/truss.svg": "tutorial-roof.svg",
+        "hall-report/report.html": "tutorial-report.png",
+    },
     "tutorial-model.md": {"mine.png": "tutorial-model.png"},
 }
+
+
+def screenshot(report: Path, picture: Path) -> None:
+    """The top of a report, as a browser shows it."""
+    from playwright.sync_api import sync_playwright
+
+    if not (chromium := shutil.which("chromium")):
+        print(f"Kept {picture.name}, as a new one needs chromium.")
+        return
+    with sync_playwright() as driver:
+        tab = driver.chromium.launch(executable_path=chromium).new_page(
+            viewport={"width": 860, "height": 800}
+        )
+        tab.goto(report.as_uri())
+        write_atomic(picture, tab.screenshot())
 
 
 def refresh(page: Path) -> None:
@@ -28,7 +47,10 @@ def refresh(page: Path) -> None:
     with TemporaryDirectory() as folder:
         text = refreshed(text, follow(text, Path(folder)))
         for written, name in PICTURES.get(page.name, {}).items():
-            write_atomic(ROOT / "docs" / name, Path(folder, written).read_bytes())
+            if written.endswith(".html"):
+                screenshot(Path(folder, written), ROOT / "docs" / name)
+            else:
+                write_atomic(ROOT / "docs" / name, Path(folder, written).read_bytes())
     write_atomic(page, with_figures(text) if page.name == "README.md" else text)
     print(f"Refreshed {page.name}.")
 
