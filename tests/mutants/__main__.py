@@ -140,7 +140,8 @@ def run(options):
         left = survivors(tried, scope.files(options.tests), options.slowest)
         alive += [mutant for mutant in left if not accepted.get(mutant.name)]
         stems = {Path(path).stem for path in paths}
-        needed = {mutant.name for path in paths for mutant in generated(path, all_kinds=True)}
+        namesakes = [path for path in scope.files(scope.CHECKING_CODE) if Path(path).stem in stems]
+        needed = {mutant.name for path in namesakes for mutant in generated(path, all_kinds=True)}
         needed -= {mutant.name for mutant in tried if mutant not in left}
         for name in accepted:
             if name.partition(".")[0] in stems and name not in needed:
