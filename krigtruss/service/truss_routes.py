@@ -19,9 +19,12 @@ from optimise.result.shapes import CheckResult, DesignResult
 from optimise.truss.model import validate
 from optimise.truss.spec import parse_truss
 from steelwork.userfiles.files import decode
+from surrogate.prediction.model import Model
 
 # Reports hold users' text, so they never run as part of this site.
 _INERT = {"Content-Security-Policy": "sandbox", "X-Content-Type-Options": "nosniff"}
+DesignFile = Literal["report.html", "tables.xlsx", "saf.xlsx", "elevation.dxf"]
+_EXPORTS: dict[str, Literal["saf", "dxf"]] = {"saf.xlsx": "saf", "elevation.dxf": "dxf"}
 
 
 class SearchJob(Job):
@@ -41,8 +44,11 @@ def add_routes(app: FastAPI, jobs: Jobs, slow: Sequence[Depends]) -> None:
     """An `Answer` goes out as it is: its route's `response_model` only describes it in OpenAPI."""
     design_routes.add_routes(app, jobs.store, slow)
 
+    def models(body: TrussCheck) -> list[Model]:
+        return [jobs.store.load(name) for name in body.models]
+
     def checked(body: TrussCheck) -> DesignResult:
-        return trusses.check(body.spec(), models=[jobs.store.load(name) for name in body.models])
+        return trusses.check(body.spec(), models=models(body))
 
     @app.post("/v1/truss-file", dependencies=slow)
     def read_truss_file(file: UploadFile) -> Answer:
@@ -61,18 +67,22 @@ def add_routes(app: FastAPI, jobs: Jobs, slow: Sequence[Depends]) -> None:
         return HTMLResponse(render_html(checked(body)), headers=_INERT)
 
     @app.post("/v1/design-files/{name}", dependencies=slow, response_class=Response)
-    def design_file(name: Literal["report.html", "tables.xlsx"], body: TrussCheck) -> Response:
-        """The same check as a file to save."""
+    def design_file(name: DesignFile, body: TrussCheck) -> Response:
+        """The same check as a file to save: its report, its tables, a SAF model or a DXF elevation."""
+        if name in _EXPORTS:
+            from krigtruss.api.exchange import exported  # only an export pays for importing its libraries
+
+            return _attached(name, exported(body.spec(), _EXPORTS[name], models=models(body)).content)
         result = checked(body)
         return _attached(name, render_html(result).encode() if name == "report.html" else tables_xlsx(result))
 
     @app.post("/v1/optimise", status_code=202, response_model=Job, dependencies=slow)
     def optimise(body: Search) -> Any:
         """Start a search for the best design."""
-        truss, models = body.spec(), [jobs.store.pinned(name) for name in body.models]
-        validate(truss, [jobs.store.load(name) for name in models])
+        truss, pinned = body.spec(), [jobs.store.pinned(name) for name in body.models]
+        validate(truss, [jobs.store.load(name) for name in pinned])
         limit = min(body.time_limit or jobs.job_time, jobs.job_time)
-        request = {"truss": truss.to_dict(), "models": models, "seed": body.seed, "time_limit": limit}
+        request = {"truss": truss.to_dict(), "models": pinned, "seed": body.seed, "time_limit": limit}
         return jobs.submit("optimise", request)
 
     @app.get("/v1/jobs")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ValidationError
@@ -23,6 +23,7 @@ from steelwork.errors import InputError
 from steelwork.units import KN
 
 Part = TypeVar("Part", bound=BaseModel)
+Reading = Literal["assumed", "spacing", "placed"]
 
 
 class MemberLine(TypedDict):
@@ -76,11 +77,11 @@ class RestraintMark(TypedDict):
 
 
 class ChordRestraints(TypedDict):
-    """`exact` is false where the marks are an assumption, or only show a spacing."""
+    """The method of lengths gives a spacing no places, and so no marks."""
 
     chord: str
     description: str
-    exact: bool
+    reading: Reading
     marks: list[RestraintMark]
 
 
@@ -167,17 +168,16 @@ def _arrows(part: Placed, layout: Layout) -> Iterator[Arrow]:
 
 
 def restraints(restraint: Restraint, layout: Layout) -> Iterator[ChordRestraints]:
-    # Only the eigenvalue method gives a spacing its places.
     holds = []
     with suppress(InputError):
-        holds = find_holds(restraint.model_copy(update={"method": "eigenvalue"}), layout)
+        holds = find_holds(restraint, layout)
     for chord in (role for role in CHORDS if role in layout.roles):
         given, spacing = restraint.of(chord), restraint.spacing(chord)
-        exact = restraint.is_listed(chord) or (bool(spacing) and restraint.method == "eigenvalue")
-        if spacing:
-            words = f"is held every {spacing:g} mm" + " (the marks only show the spacing)" * (not exact)
-        elif given is None:
-            words = "is assumed to be held at every joint"
+        reading: Reading = "placed"
+        if given is None:
+            reading, words = "assumed", "is assumed to be held at every joint"
+        elif spacing and restraint.method == "lengths":
+            reading, words = "spacing", f"is held at most {spacing:g} mm apart"
         else:
             words = "has no restraints" if given == "none" else "is held at the marks"
         marks: list[RestraintMark] = [
@@ -185,4 +185,4 @@ def restraints(restraint: Restraint, layout: Layout) -> Iterator[ChordRestraints
             for hold in holds
             if hold.role == chord and not hold.is_support
         ]
-        yield {"chord": chord, "description": words, "exact": exact, "marks": marks}
+        yield {"chord": chord, "description": words, "reading": reading, "marks": marks}

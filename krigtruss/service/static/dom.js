@@ -56,7 +56,7 @@ export function keepingFocus(rebuild) {
     rebuilding = false;
   }
   if (!name || old.isConnected) return;
-  const heir = $(`[name="${CSS.escape(name)}"]`);
+  const heir = $(`section:not([hidden]) [name="${CSS.escape(name)}"]`);
   heir?.focus({ preventScroll: true });
   if (heir?.type !== "text") return;
   if (old.value !== old.defaultValue && heir.defaultValue === old.defaultValue) heir.value = old.value;

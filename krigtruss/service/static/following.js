@@ -20,7 +20,8 @@ export async function followJob(id, progress) {
       job = { ...job, progress: { text: "The server does not answer; trying again" } };
       await pause(RETRY);
     }
-    if (job.state === "done") return job;
+    if (job.result) return job;
+    if (job.state === "done") throw new Error("The result of this job is missing from the data folder.");
     if (!isActive(job)) throw new Error(job.error ?? "The job was cancelled.");
     if (progress(job) === false) return null;
     await pause(POLL);

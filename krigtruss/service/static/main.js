@@ -26,11 +26,8 @@ $("#sign-in").addEventListener("submit", (event) => {
 });
 
 try {
-  const { sections, grades } = await ask("catalogue");
+  const { sections } = await ask("catalogue");
   $("#sections").append(...sections.map((name) => new Option(name)));
-  for (const select of document.querySelectorAll(".grades")) {
-    select.append(...grades.map((name) => new Option(name, name, false, name === "S355")));
-  }
   await Promise.all([startJointPage(), startModelsPage()]);
   addEventListener("hashchange", showPage);
   showPage();

@@ -111,14 +111,14 @@ def test_the_drawn_loads_are_those_that_were_typed(preview):
     assert [arrow["at"] for arrow in found[3]["arrows"]] == [[3375, 0], [2000, 0]]
 
 
-def test_restraints_are_drawn_as_exact_only_where_the_check_knows_their_places(preview):
+def test_restraints_are_marked_only_where_the_check_knows_their_places(preview):
     def drawn(**restraint):
         found = preview(restraint=restraint)["restraints"]
-        return [(one["exact"], [mark["at"][0] for mark in one["marks"]]) for one in found]
+        return [(one["reading"], [mark["at"][0] for mark in one["marks"]]) for one in found]
 
-    assert drawn(bottom=["B0", 5000]) == [(False, [2250, 4500, 6750]), (True, [1125, 5000])]
-    assert drawn(top=3000, bottom="none") == [(False, [3000, 6000]), (True, [])]
-    assert drawn(top=3000, method="eigenvalue")[0] == (True, [3000, 6000])
+    assert drawn(bottom=["B0", 5000]) == [("assumed", [2250, 4500, 6750]), ("placed", [1125, 5000])]
+    assert drawn(top=3000, bottom="none") == [("spacing", []), ("placed", [])]
+    assert drawn(top=3000, method="eigenvalue")[0] == ("placed", [3000, 6000])
 
 
 def test_groups_join_mirrored_braces_only_while_their_sections_agree(preview):

@@ -165,7 +165,7 @@ def test_the_drawing_follows_the_form_and_errors_stand_at_their_fields(user):
         expect(user.error_at(name)).to_contain_text(cause)
         user["undo"].click()
     user["truss.layout"].select_option("fink")
-    expect(page.locator("#truss-notice")).to_contain_text("Height at the ends")
+    expect(page.locator("#truss-notice")).to_contain_text("End height")
     user["undo"].click()
     expect(user["truss.end_height"]).to_have_value("1400")
 
@@ -250,7 +250,7 @@ def test_forces_reactions_and_shapes(user):
         expect(row.get_by_role("cell")).to_have_text([case, each, "0.0", each, "0.0"])
     middle = next(member for member in result["members"] if member["id"] == "BC2")
     for view, place, words in [
-        ("axial", "drawing", f"BC2{middle['N_max']:.0f} / {middle['N_min']:.0f}"),
+        ("axial", "drawing", f"BC2{middle['N_max']:.0f}/{middle['N_min']:.0f}"),
         ("sections", "drawing", "BC2100x100x5"),
         ("moment", "legend", "kNm"),
         ("shear", "legend", "shear"),

@@ -24,6 +24,7 @@ export class Canvas {
     Object.assign(this, { truss, room, taken: [] });
     [[this.left, this.right], [this.low, this.high]] = [0, 1].map((axis) => range(truss.nodes.map((node) => node.at[axis])));
     const [wide, tall] = [this.right - this.left, this.high - this.low];
+    this.isMast = tall > wide;
     this.width = room.width * room.zoom;
     this.scale = Math.min((this.width - 2 * SIDE) / (wide || 1), (TALLEST * room.zoom) / (tall || 1));
     this.inset = (this.width - wide * this.scale) / 2;
@@ -59,7 +60,7 @@ export class Canvas {
     const [idAt, valueAt] = member.role === "top" ? [15, -7] : [-6, 15];
     return s(
       "g",
-      { transform: `translate(${(x0 + x1) / 2} ${(y0 + y1) / 2}) rotate(${angle})` },
+      { class: "beside", transform: `translate(${(x0 + x1) / 2} ${(y0 + y1) / 2}) rotate(${angle})` },
       fits(member.id) && s("text", { class: "id", y: idAt }, member.id),
       fits(value) && s("text", { class: kind, y: valueAt }, value),
     );
@@ -93,8 +94,9 @@ export class Canvas {
       const [cx, cy] = this.at(node.at);
       const held = supports.some((support) => support.node === node.id);
       const rise = onTop.has(String(node.at)) ? -17 : held ? 32 : 18;
+      const aside = 12 + (words.length * LETTER) / 2;
       const dots = [s("circle", { class: "reach", cx, cy, r: 9 }), s("circle", { class: `node ${kind}`, cx, cy, r: radius })];
-      return [this.#part("joint", node.id, title, dots), this.label([cx, cy + rise], words, kind === "over" ? "name over" : "name")];
+      return [this.#part("joint", node.id, title, dots), this.label(this.isMast ? [cx + (cx < this.width / 2 ? -aside : aside), cy] : [cx, cy + rise], words, kind === "over" ? "name over" : "name")];
     });
   }
 
@@ -112,14 +114,14 @@ export class Canvas {
   dimensions(y) {
     const stops = [...new Set([this.left, this.right, ...this.truss.supports.map((one) => one.at[0])])].sort((a, b) => a - b);
     const xs = stops.map((x) => this.at([x, 0])[0]);
-    const side = xs.at(-1) + 28;
+    const side = xs.at(-1) + (this.isMast ? 70 : 28);
     return s(
       "g",
       { class: "dimension" },
       line([[xs[0], y], [xs.at(-1), y]], ""),
       xs.map((x, i) => [line([[x, y - 4], [x, y + 4]], ""), i > 0 && this.label([(x + xs[i - 1]) / 2, y], number(stops[i] - stops[i - 1], 6))]),
       line([[side - 4, this.top], [side + 4, this.top], [side, this.top], [side, this.bottom], [side - 4, this.bottom], [side + 4, this.bottom]], ""),
-      s("text", { transform: `translate(${side + 14} ${(this.top + this.bottom) / 2}) rotate(-90)` }, number(Math.round(this.high - this.low), 6)),
+      s("text", { transform: `translate(${side + 14} ${(this.top + this.bottom) / 2}) rotate(-90)` }, `${number(Math.round(this.high - this.low), 6)} overall`),
     );
   }
 

@@ -27,9 +27,10 @@ export const freeSections = () => set([["sections"], null]);
 const isSearched = () => Boolean(now.shown?.job) && !isStale();
 
 async function change(pairs) {
-  const searched = isSearched();
-  replace(withValues(searched ? await designOf(now.shown) : draft.inputs, pairs));
-  if (searched) notify("The design is now in the form, with your change.");
+  const design = isSearched() && (await designOf(now.shown));
+  const taken = design && isSearched(); // another change may have come first
+  replace(withValues(taken ? design : draft.inputs, pairs));
+  if (taken) notify("The design is now in the form, with your change.");
 }
 
 // It takes effect on Enter, on leaving it, or on a pick from its list.

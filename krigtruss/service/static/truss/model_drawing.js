@@ -31,11 +31,12 @@ function pointLoads(loads, outline) {
   const onBottom = new Set(outline.members.filter((one) => one.role === "bottom").flatMap((one) => [String(one.start), String(one.end)]));
   const nodes = new Set(outline.nodes.map((node) => String(node.at)));
   const counts = new Map();
+  const [low, high] = range(outline.nodes.map((node) => node.at[1]));
   return loads.flatMap((load) =>
     load.arrows.map(({ at, force }) => {
       const [place, rank] = [String(at), counts.get(String(at)) ?? 0];
       counts.set(place, rank + 1);
-      const under = nodes.has(place) ? onBottom.has(place) : load.on === "bottom";
+      const under = nodes.has(place) ? onBottom.has(place) && at[1] <= (low + high) / 2 : load.on === "bottom";
       return { load, at, force, side: under ? 1 : -1, from: (nodes.has(place) ? 26 : 4) + rank * STEP };
     }),
   );
@@ -45,7 +46,9 @@ function pointLoad(canvas, { load, at, force, side, from }) {
   const [[x, y], size] = [canvas.at(at), Math.hypot(...force)];
   const middle = y + side * (from + ARROW / 2);
   const tip = [x + ((force[0] / size) * ARROW) / 2, middle - ((force[1] / size) * ARROW) / 2];
-  return titled(load, arrow(tip, force, ARROW), canvas.label([x, y + side * (from + ARROW + 8)], `${load.case}: ${number(size)} kN`));
+  const parts = force.map((part, axis) => part && `${number(Math.abs(part))} ${"←→↓↑"[2 * axis + (part > 0)]}`);
+  const words = `${load.case}: ${parts.every(Boolean) ? parts.toReversed().join(" ") : number(size)} kN`;
+  return titled(load, arrow(tip, force, ARROW), canvas.label([x, y + side * (from + ARROW + 8)], words));
 }
 
 function restraintMark([x, y], kind) {
@@ -59,10 +62,12 @@ export function modelDrawing({ outline, loads, restraints }, room) {
   const clear = (side, least) => range([least, ...points.filter((one) => one.side === side).map((one) => one.from + STEP + 2)])[1];
   const [over, under] = [clear(-1, 30), clear(1, 42)];
   const canvas = new Canvas(outline, room, over + LANE * lanes("top").length + 4, under + LANE * lanes("bottom").length + 22);
-  const marks = restraints.flatMap(({ exact, marks }) => marks.map(({ at, rigid }) => restraintMark(canvas.at(at), `${exact ? "" : "assumed"} ${rigid ? "" : "sprung"}`)));
+  const marks = restraints.flatMap(({ reading, marks }) => marks.map(({ at, rigid }) => restraintMark(canvas.at(at), `${reading} ${rigid ? "" : "sprung"}`)));
+  const spaced = outline.members.filter(({ role }) => restraints.some((one) => one.chord === role && one.reading === "spacing"));
   const picture = canvas.picture(
     "Layout, loads and restraints",
     canvas.supports(),
+    spaced.map((member) => line([canvas.at(member.start), canvas.at(member.end)], "spaced")),
     canvas.members(),
     canvas.nodes(),
     marks,
@@ -72,7 +77,10 @@ export function modelDrawing({ outline, loads, restraints }, room) {
     points.map((one) => pointLoad(canvas, one)),
     canvas.dimensions(canvas.height - 10),
   );
-  const key = (exact) => s("svg", { class: "truss", width: 18, height: 18 }, restraintMark([9, 9], exact ? "" : "assumed"));
-  const legend = restraints.map(({ chord, description, exact, marks }) => h("span", {}, marks.length > 0 && key(exact), `The ${chord} chord ${description}.`));
+  const key = (reading) =>
+    s("svg", { class: "truss", width: 20, height: 18 }, reading === "spacing" ? line([[0, 9], [20, 9]], "spaced") : restraintMark([9, 9], reading));
+  const legend = restraints.map(({ chord, description, reading, marks }) =>
+    h("span", {}, (marks.length > 0 || reading === "spacing") && key(reading), `The ${chord} chord ${description}.`),
+  );
   return { picture, legend };
 }

@@ -23,7 +23,7 @@ function visit(path) {
 
 // At its field a message needs no place, and reads as a sentence.
 function atField({ message }, box) {
-  const cause = message.replace(/^[a-z_]+(\[\d+\]|\.[^:]*)*: /, "");
+  const cause = message.replace(/^[a-z_]+(\[\d+\])?(\.[^:]*)?: /, "").replace(/^('\w+' )?is missing$/, "this is needed");
   return `${cause[0].toUpperCase()}${cause.slice(1)}${/[.?]$/.test(cause) ? "" : "."}${commaAdvice(box.querySelector("input:last-of-type")?.value ?? "")}`;
 }
 

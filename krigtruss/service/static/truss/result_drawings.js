@@ -12,7 +12,7 @@ const swatch = (kind, words) => h("span", {}, h("i", { class: `swatch ${kind}` }
 const largest = (values) => Math.max(NEGLIGIBLE, ...range(values).map(Math.abs));
 const faint = (canvas) => [canvas.supports(), canvas.members(() => ({ kind: "faint", width: 1.5 }))];
 
-function byUtilisation(result, room, title, wordsOf) {
+function byUtilisation(result, room, title, wordsOf, jointWords) {
   const canvas = new Canvas(result, room, 34, 44);
   const joints = new Map(result.joints.map((joint) => [joint.id, joint]));
   const told = (part) => `${part.id}: ${part.section ?? part.type}, ${ratio(part.utilisation)}, ${part.governing}`;
@@ -22,22 +22,23 @@ function byUtilisation(result, room, title, wordsOf) {
     canvas.members((member) => ({ kind: band(member.utilisation), width: member.role === "brace" ? 3.5 : 5.5, title: told(member) })),
     canvas.nodes(({ id }) => {
       const joint = joints.get(id);
-      return joint ? { kind: band(joint.utilisation), radius: 5.5, title: told(joint), words: `${id} ${ratio(joint.utilisation)}` } : {};
+      return joint ? { kind: band(joint.utilisation), radius: 5.5, title: told(joint), words: jointWords(joint) } : {};
     }),
     result.members.map((member) => canvas.beside(member, wordsOf(member), member.utilisation > 1 ? "over" : "")),
   );
   return { picture, legend: BANDS.map(([, kind, words]) => swatch(kind, words)) };
 }
 
-export const utilisation = (result, room) => byUtilisation(result, room, "Utilisation", (member) => ratio(member.utilisation));
-export const sections = (result, room) => byUtilisation(result, room, "Sections", (member) => member.section);
+export const utilisation = (result, room) =>
+  byUtilisation(result, room, "Utilisation", (member) => ratio(member.utilisation), (joint) => `${joint.id} ${ratio(joint.utilisation)}`);
+export const sections = (result, room) => byUtilisation(result, room, "Sections", (member) => member.section, (joint) => joint.id);
 
 export function axial(result, room) {
   const canvas = new Canvas(result, room, 34, 44);
   const peak = ({ N_min, N_max }) => (N_max > -N_min ? N_max : N_min);
   const most = largest(result.members.map(peak));
   const shown = (force) => number(Number(force.toFixed(most < 20 ? 1 : 0)) || 0, 6);
-  const words = (member) => (member.N_min < -0.5 && member.N_max > 0.5 ? `${shown(member.N_max)} / ${shown(member.N_min)}` : shown(peak(member)));
+  const words = (member) => (member.N_min < -0.5 && member.N_max > 0.5 ? `${shown(member.N_max)}/${shown(member.N_min)}` : shown(peak(member)));
   const picture = canvas.picture(
     "Axial force",
     canvas.supports(),

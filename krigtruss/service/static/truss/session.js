@@ -59,7 +59,8 @@ async function read(inputs) {
   if (now.found && fingerprint(now.found.inputs) === fingerprint()) show(now.found);
   else if (preview.complete && (!now.shown || isStale())) {
     update();
-    show(await check(inputs));
+    const checked = await check(inputs);
+    if (fingerprint(inputs) === fingerprint()) show(checked);
   }
 }
 
@@ -100,6 +101,7 @@ export async function optimise(options) {
   location.hash = `truss/${id}`;
 }
 
+// `showing` is "anew" for a job that the user asks for, "again" after a reload, and false to keep it in reserve.
 async function follow({ id, inputs }, showing) {
   const turn = (following = Symbol());
   const progress = (job) => {
@@ -113,8 +115,12 @@ async function follow({ id, inputs }, showing) {
     if (following !== turn) return;
     const watched = now.running !== null;
     now.found = { result: job.result, inputs, job: id };
-    if (showing || watched) show(now.found);
-    if (watched || showing === "anew") update("result");
+    const movedOn = now.shown && !isStale() && fingerprint(inputs) !== fingerprint();
+    if (watched && movedOn) notify("The search of your earlier inputs has ended. Its result is under Jobs.");
+    else if (showing || watched) {
+      show(now.found);
+      if (watched || showing === "anew") update("result");
+    }
   } catch (error) {
     if (following !== turn) return;
     draft.job = null;

@@ -8,7 +8,7 @@ import { modelDrawing } from "./model_drawing.js";
 import * as drawings from "./result_drawings.js";
 import { isStale, look, now } from "./session.js";
 
-const NARROWEST = 640; // pixels; on a narrower screen the drawing scrolls
+const NARROWEST = 300; // pixels; on a narrower screen the drawing scrolls
 const MOST_ZOOM = 16;
 const modes = new WeakMap();
 
@@ -47,7 +47,7 @@ export function showStage() {
   const drawn = view ? view[1][1](result, room) : now.sketch?.outline && modelDrawing(now.sketch, room);
   const zoomer = (sign, label, to) =>
     h("button", { type: "button", class: "quiet small", name: label, "aria-label": label, click: () => look({ zoom: to }), ...((to < 1 || to > MOST_ZOOM) && { disabled: "" }) }, sign);
-  const labels = [["model", "Loads and restraints"], ...offered.map(([name, [label]]) => [name, label])];
+  const labels = [["model", "Loads"], ...offered.map(([name, [label]]) => [name, label])];
   const behind = !view && now.sketch?.behind;
   frame.classList.toggle("behind", Boolean(behind));
   $("#truss-stage").classList.toggle("of-result", Boolean(view));

@@ -29,9 +29,9 @@ function sections(result) {
     return [h("span", { title: group.members.join(", ") }, group.keys.join(", ")), sectionInput("table", group), ...figures.map((one) => computed(one))];
   });
   const roles = new Map(now.sketch?.outline?.members.map((member) => [member.id, member.role]));
-  const open = choices().groups.some((group) => !group.section && roles.get(group.members[0]) === "brace");
-  if (rows.length && (get(["sections", "braces"]) || (open && !result))) {
-    rows.push(["braces without their own", sectionInput("table", { keys: ["braces"], members: [] }), "", "", ""]);
+  const braces = choices().groups.filter((group) => roles.get(group.members[0]) === "brace"); // they come last
+  if (braces.length && (get(["sections", "braces"]) || (!result && braces.some((group) => !group.section)))) {
+    rows.splice(-braces.length, 0, ["braces, by default", sectionInput("table", { keys: ["braces"], members: [] }), "", "", ""]);
   }
   return rows.length ? table(["Members", "Section", "Utilisation", "Governs", "Mass, kg"], rows) : hints(["The groups of members are listed once the inputs can be read."]);
 }

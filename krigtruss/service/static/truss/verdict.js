@@ -8,7 +8,7 @@ import { saveFile, stem } from "./files.js";
 import { isStale, now } from "./session.js";
 
 const MOST_FAILURES = 6;
-const DOWNLOADS = [["Report", "report.html"], ["Tables", "tables.xlsx"]];
+const DOWNLOADS = [["Report", "report.html"], ["Tables", "tables.xlsx"], ["SAF", "saf.xlsx"], ["DXF", "elevation.dxf"]];
 
 const action = (label, kind, click) => h("button", { type: "button", class: kind, name: label, click: guarded("truss", click) }, label);
 
