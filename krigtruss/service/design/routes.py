@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from fastapi import FastAPI, Response, UploadFile
 from fastapi.params import Depends
 from starlette.exceptions import HTTPException
-from typing_extensions import TypedDict
 
 from krigtruss.service.design import truss_files
 from krigtruss.service.design.buckled_shape import BuckledShape, buckled_shape
@@ -16,12 +15,6 @@ from krigtruss.service.schemas import Answer, TrussCheck, upload_name
 from optimise.truss.spec import load_truss
 from optimise.truss.surrogates import ModelSource
 from steelwork.errors import InputError
-
-
-class SectionTable(TypedDict):
-    """The names of a table's `sections`, by the finish of the truss."""
-
-    sections: dict[str, list[str]]
 
 
 def add_routes(app: FastAPI, store: ModelStore, slow: Sequence[Depends]) -> None:
@@ -51,10 +44,10 @@ def add_routes(app: FastAPI, store: ModelStore, slow: Sequence[Depends]) -> None
         """The keys as a truss file."""
         return Response(truss_files.as_toml(load_truss(body.given())), media_type="application/toml")
 
-    @app.post("/v1/section-table", response_model=SectionTable, dependencies=slow)
+    @app.post("/v1/section-table", response_model=truss_files.SectionTable, dependencies=slow)
     def section_table(file: UploadFile) -> Answer:
         """Read a table of sections into names for `catalogue.chords` and `catalogue.braces`."""
-        return Answer({"sections": truss_files.section_names(file.file.read(), upload_name(file, "table"))})
+        return Answer(truss_files.section_table(file.file.read(), upload_name(file, "table")))
 
     @app.post("/v1/buckled-shape", response_model=BuckledShape, dependencies=slow)
     def buckled(body: TrussCheck) -> Answer:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import tomli_w
+from typing_extensions import TypedDict
 
 from krigtruss.service import limits
 from optimise.truss.offered_sections import OfferedSections
@@ -17,12 +18,20 @@ from optimise.truss.spec import TrussFile, load_truss, parse_truss
 from steelwork.catalogue import COLD, HOT
 from steelwork.errors import InputError
 from steelwork.userfiles.files import decode
+from steelwork.userfiles.tables import parse_table
 from surrogate.shipped import shipped
 
 _ANY_TRUSS = {
     "truss": {"span": 9000, "height": 1000, "panels": 4},
     "loads": [{"kind": "snow", "line_load": 1}],
 }
+
+
+class SectionTable(TypedDict):
+    """The names of a table's `sections` by the finish of the truss, and `notes` on how it was read."""
+
+    sections: dict[str, list[str]]
+    notes: list[str]
 
 
 def opened(data: bytes, name: str) -> dict[str, Any]:
@@ -69,7 +78,7 @@ def _refuse_large_workbook(data: bytes, name: str) -> None:
         )
 
 
-def section_names(data: bytes, name: str) -> dict[str, list[str]]:
+def section_table(data: bytes, name: str) -> SectionTable:
     """The sections of a table as `catalogue.file` reads it, under each finish that it suits."""
     _refuse_large_workbook(data, name)
     found, refusals = {}, []
@@ -84,4 +93,4 @@ def section_names(data: bytes, name: str) -> dict[str, list[str]]:
                 refusals.append(str(error).replace(str(path), name))
     if not found:
         raise InputError(refusals[0])
-    return found
+    return {"sections": found, "notes": list(parse_table(data, name=name).notes)}

@@ -1,5 +1,7 @@
 """The Models and Jobs pages, and signing in, in real Chromium."""
 
+import os
+
 import pytest
 
 expect = pytest.importorskip("playwright.sync_api", reason="needs the extra [test]").expect
@@ -9,7 +11,14 @@ def test_models(page, fe_rows, tmp_path):
     (tmp_path / "rows.csv").write_text(fe_rows(0, 60))
     page.get_by_role("link", name="Models").click()
     page.get_by_label("Table (CSV").set_input_files(tmp_path / "rows.csv")
+    (tmp_path / "rows.csv").write_text(fe_rows(0, 61))
+    os.utime(tmp_path / "rows.csv", (0, 1e9))
     page.get_by_role("button", name="Train").click()
+    expect(page.locator("#models-page .error")).to_contain_text("rows.csv has changed or moved")
+    page.get_by_label("Table (CSV").set_input_files(tmp_path / "rows.csv")
+    page.get_by_role("button", name="Train").click()
+    page.wait_for_url("**/#models/*")
+    page.reload()
     plot = page.get_by_alt_text("Parity plot")
     expect(plot).to_be_visible()
     assert plot.evaluate("image => image.decode().then(() => image.naturalWidth)") > 300
@@ -19,7 +28,20 @@ def test_models(page, fe_rows, tmp_path):
     expect(page.locator("#prediction")).to_contain_text("kNm/rad")
     page.get_by_role("button", name="Use on the Joint page").click()
     expect(page.locator("#joint-result")).to_contain_text("from my-model")
-    page.get_by_role("link", name="Models").click()
+
+    page.get_by_role("link", name="Truss").click()
+    page.get_by_label("Start from an example").select_option("custom")
+    page.get_by_role("button", name="Rules", exact=True).click()
+    page.locator(".panel:has([name='surrogates.models']) .more summary").click()
+    page.get_by_label("Joint models").fill("my-model@2.ktm")
+    expect(page.locator(".problem")).to_contain_text("There is no 'my-model@2'")
+    page.get_by_label("Joint models").fill("my-model@1.ktm")
+    page.get_by_role("button", name="Assumptions").click()
+    expect(page.locator("#truss-tables")).to_contain_text("The model my-model")
+
+    page.get_by_role("link", name="Jobs").click()
+    page.get_by_role("link", name="my-model").click()
+    expect(plot).to_be_visible()
 
 
 def test_it_asks_for_the_token(page, start):

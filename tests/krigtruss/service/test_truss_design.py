@@ -170,6 +170,12 @@ def test_an_uploaded_table_offers_what_the_file_would(server, tmp_path, finish):
     assert len(names) == 4 and by_names.A.tolist() == by_file.A.tolist()
 
 
+def test_a_row_that_is_left_out_is_named(server):
+    table = b"name,h,b,t\nA,100,100,5\n#sold out,80,80,4\nC,60,60,3\n"
+    found = server.post("/v1/section-table", files={"file": table}).json()
+    assert found["sections"]["cold-formed"] == ["60x60x3", "100x100x5"] and "line 3" in found["notes"][0]
+
+
 def test_a_bad_table_is_refused_by_its_own_name(server):
     book = io.BytesIO()
     with zipfile.ZipFile(book, "w", zipfile.ZIP_DEFLATED) as archive:

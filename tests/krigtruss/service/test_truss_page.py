@@ -240,6 +240,48 @@ def test_optimise_change_a_section_and_a_gap_and_save(user, small_truss, cli):
     user.shows(found)
 
 
+def test_stored_results_of_other_sorts(user, server, small_truss):
+    """A Pareto front; then the same job as a nearest miss, and as version 0.1.0 left it."""
+    page, stock = user.page, ["40x40x3", "50x50x3", "60x60x3", "80x80x3", "80x80x4", "100x100x4"]
+    truss = small_truss | {"optimise": {"objective": ["mass", "cost"]}, "steel": {"chords": ["S355", "S700"]}}
+    job = server.ended(
+        server.post("/v1/optimise", json={"truss": truss | {"catalogue": {"chords": stock, "braces": stock}}})
+    )
+    page.goto(f"{server.url}/#truss/{job['id']}")
+    user["table:front"].click()
+    page.get_by_role("button", name="Take into the form").last.click()
+    expect(user["free"]).to_be_visible()
+    user.at_rest()
+    user.shows(krigtruss.check(tomllib.loads(job["result"]["pareto"][-1]["design_toml"])))
+    user["undo"].click()
+    expect(user["table:front"]).to_be_visible()
+
+    newer = ("conditions", "alpha_cr", "lateral", "load_cases")
+    for result, words in [
+        (job["result"] | {"feasible": False}, "No design passes"),
+        ({key: value for key, value in job["result"].items() if key not in newer}, "An earlier version"),
+    ]:
+        (server.data / "jobs" / job["id"] / "outcome.json").write_text(json.dumps({"result": result}))
+        page.reload()
+        expect(user.verdict).to_contain_text(words)
+    user["table:reactions"].click()
+
+    page.get_by_role("link", name="Jobs").click()
+    row = page.locator("#jobs-list tr").filter(has=page.locator(f"[href$='{job['id']}']"))
+    row.get_by_role("button", name="Delete").click()
+    assert server.job(job)["state"] == "done"
+    row.get_by_role("button", name="Delete for good").click()
+    expect(row).to_have_count(0)
+
+
+def test_a_search_is_cancelled(user):
+    user["truss.height"].fill(", ".join(map(str, range(1500, 3500, 100))))
+    user["optimise"].click()
+    user.page.get_by_role("button", name="Cancel").click()
+    expect(user.page.locator("#truss-page .error")).to_have_text("The job was cancelled.")
+    expect(user["optimise"]).to_be_enabled()
+
+
 def test_forces_reactions_and_shapes(user):
     page, truss = user.page, SIZED | {"restraint": {"top": 2250, "bottom": "none", "method": "eigenvalue"}}
     result = krigtruss.check(truss)
@@ -263,6 +305,8 @@ def test_forces_reactions_and_shapes(user):
         assert "NaN" not in page.locator("#truss-drawing").inner_html()
     expect(page.locator("#truss-drawing .shape")).to_have_count(len(result["members"]))
     assert "members" in load_workbook(user.download("Tables")).sheetnames
+    assert "StructuralCurveMember" in load_workbook(user.download("SAF")).sheetnames
+    assert b"100x100x5" in user.download("DXF").read_bytes()
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") == 390
 

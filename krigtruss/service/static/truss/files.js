@@ -1,7 +1,7 @@
 // Opening and saving truss files, and uploading a table of sections.
 
 import { ask, download, upload } from "../api.js";
-import { guarded, h } from "../dom.js";
+import { guarded, h, warnings } from "../dom.js";
 import { box } from "./controls.js";
 import { draft, fileKeys, get, replace, withValues } from "./draft.js";
 
@@ -39,5 +39,6 @@ export function sectionTable(field, path) {
           h("span", { title: names?.join(", ") ?? "" }, get(path), names ? `: ${names.length} sections${unused}` : unsuited),
           h("button", { type: "button", class: "link", click: remove }, "Remove"))
       : h("p", { class: "hint" }, field.hint),
+    warnings(draft.inputs.table?.notes ?? []),
   );
 }
