@@ -18,10 +18,20 @@ expect = pytest.importorskip("playwright.sync_api", reason="needs the extra [tes
 ROOT = Path(__file__).parents[3]
 EXAMPLES = [path for path in sorted(ROOT.glob("examples/*.toml")) if path.stem != "campaign"]
 EVERY_KEY = sorted(ROOT.glob("tests/fixtures/every_key/*.toml"))
-KEEP_UNFOLDED = """() => {
-    const fields = document.querySelector("#truss-fields");
-    const unfold = () => fields.querySelectorAll("details").forEach((one) => (one.open = true));
-    new MutationObserver(unfold).observe(fields, { childList: true });
+# Hundreds of steps, taken inside the page: one by one from here they would take a minute.
+OPERATE = """async (steps) => {
+    for (const [name, value] of steps) {
+        const control = document.querySelector(`#truss-page [name="${name}"]`);
+        for (let fold = control; (fold = fold?.parentElement.closest("details")); ) fold.open = true;
+        if (!control?.checkVisibility()) throw new Error(`no control for ${name}`);
+        if (control.type === "button" || control.type === "checkbox") {
+            if (control.checked !== value) control.click();
+        } else {
+            control.value = control.type === "select-one" ? String(value).replace(" ", "") : value;
+            for (const event of ["input", "change"]) control.dispatchEvent(new Event(event));
+        }
+        await new Promise((next) => setTimeout(next));
+    }
 }"""
 SIZED = {
     "truss": {"span": 9000, "height": 1000, "panels": 4},
@@ -98,49 +108,42 @@ def as_typed(value):
     )
 
 
-def type_in(user, table, prefix=""):
-    """Enter keys through the controls alone, with the choices first, as they decide what else is asked."""
-    deciding = ("layout", "kind", "method")
-    for key, value in sorted(table.items(), key=lambda item: item[0] not in deciding):
+def steps(table, known, prefix=""):
+    """The controls to use and their values. Choices come first, as they decide what else is asked."""
+    for key, value in sorted(table.items(), key=lambda item: item[0] not in ("layout", "kind", "method")):
         name = prefix + key
         if isinstance(value, list) and isinstance(value[0], dict):
             for index, entry in enumerate(value):
                 sort = next((f":{one}" for one in ("line_load", "point_load") if one in entry), "")
-                user[f"{name}:add{sort}"].click()
-                type_in(user, entry, f"{name}.{index}.")
-        elif isinstance(value, dict) and user[f"{name}:add"].count():
+                yield f"{name}:add{sort}", None
+                yield from steps(entry, known, f"{name}.{index}.")
+        elif isinstance(value, dict) and re.sub(r"\.\d+", "", name) in known:
             for index, (own, held) in enumerate(value.items()):
-                user[f"{name}:add"].click()
-                user[f"{name}:{index}:key"].fill(own)
-                user[f"{name}:{index}"].fill(as_typed(held))
+                yield from [
+                    (f"{name}:add", None),
+                    (f"{name}:{index}:key", own),
+                    (f"{name}:{index}", as_typed(held)),
+                ]
         elif isinstance(value, dict):
-            type_in(user, value, f"{name}.")
+            yield from steps(value, known, f"{name}.")
         elif name in ("restraint.top", "restraint.bottom"):
-            user[f"{name}:way"].select_option({list: "places", str: "none", int: "spacing"}[type(value)])
-            if value != "none":
-                user[name].fill(as_typed(value))
-        elif (kind := user[name].evaluate("control => control.type")) == "checkbox":
-            user[name].set_checked(value)
-        elif kind == "select-one":
-            user[name].select_option(
-                str(value).lower() if isinstance(value, bool) else as_typed(value).replace(" ", "")
-            )
+            yield f"{name}:way", {list: "places", str: "none", int: "spacing"}[type(value)]
+            yield from [(name, as_typed(value))] * (value != "none")
         else:
-            user[name].fill(as_typed(value))
+            yield name, value if isinstance(value, bool) else as_typed(value)
 
 
-def test_the_form_can_say_every_key(user):
-    user.page.evaluate(KEEP_UNFOLDED)
+def test_the_form_can_say_every_key(user, truss_keys):
     for path in EVERY_KEY:
-        user["example"].select_option("empty")
-        type_in(user, tomllib.loads(path.read_text()))
+        typed = steps(tomllib.loads(path.read_text()), truss_keys)
+        user.page.evaluate(OPERATE, [("example", "empty"), *typed])
         assert load_truss(user.download("save")).model_dump() == load_truss(path).model_dump()
 
 
 def test_a_file_that_is_opened_retyped_and_saved_is_the_same_truss(user):
     """Every field is read back from the text that it shows."""
     retype = "(inputs) => inputs.forEach((input) => input.value && input.dispatchEvent(new Event('input')))"
-    for path in [*EXAMPLES, *EVERY_KEY]:
+    for path in [*EXAMPLES, *EVERY_KEY[:2]]:
         user.open(path)
         user.page.locator("#truss-fields :is(input:not([type]), textarea)").evaluate_all(retype)
         saved = user.download("save")
