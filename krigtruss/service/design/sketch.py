@@ -9,18 +9,18 @@ from pydantic import BaseModel, ValidationError
 from typing_extensions import TypedDict
 
 from optimise.result.entries import point
-from optimise.result.shapes import NodeRecord
+from optimise.result.load_cases import _line_loads, _point_loads
+from optimise.result.shapes import LineLoad, NodeRecord, PointLoad
 from optimise.truss.geometry import Member, Node, Support
 from optimise.truss.holds import CHORDS, find_holds
 from optimise.truss.keys import MAX_MEMBERS
 from optimise.truss.layout import Layout
 from optimise.truss.load_cases import case_names
-from optimise.truss.load_placing import Placed, Placement
+from optimise.truss.load_placing import Placement
 from optimise.truss.loads import describe
 from optimise.truss.restraint import Restraint
 from optimise.truss.spec import TrussFile
 from steelwork.errors import InputError
-from steelwork.units import KN
 
 Part = TypeVar("Part", bound=BaseModel)
 Reading = Literal["assumed", "spacing", "placed"]
@@ -46,19 +46,6 @@ class Outline(TypedDict):
     supports: list[SupportMark]
 
 
-class Stretch(TypedDict):
-    """`force` is [x, y] for each metre of the member."""
-
-    start: list[float]
-    end: list[float]
-    force: list[float]
-
-
-class Arrow(TypedDict):
-    at: list[float]
-    force: list[float]
-
-
 class LandedLoad(TypedDict):
     """One entry of `loads`, where it lands: along members, and at points."""
 
@@ -67,8 +54,8 @@ class LandedLoad(TypedDict):
     on: str
     line_load: float | None
     description: str
-    stretches: list[Stretch]
-    arrows: list[Arrow]
+    stretches: list[LineLoad]
+    arrows: list[PointLoad]
 
 
 class RestraintMark(TypedDict):
@@ -130,41 +117,16 @@ def landed_loads(spec: TrussFile, layout: Layout) -> Iterator[LandedLoad]:
     """Each load that finds its place."""
     for case, load in zip(case_names(spec), spec.loads, strict=True):
         with suppress(InputError):
-            parts = Placement(spec.model_copy(update={"loads": [load]}), layout).parts.values()
+            parts = list(Placement(spec.model_copy(update={"loads": [load]}), layout).parts.values())
             yield {
                 "case": case,
                 "kind": load.kind,
                 "on": load.on,
                 "line_load": load.line_load,
                 "description": describe(load),
-                "stretches": [one for part in parts for one in _stretches(part, layout)],
-                "arrows": [one for part in parts for one in _arrows(part, layout)],
+                "stretches": list(_line_loads(layout, parts)),
+                "arrows": [one for one in _point_loads(layout, parts) if one["down"] or one["horizontal"]],
             }
-
-
-def _on_member(layout: Layout, member: int, distance: float, local: complex) -> tuple[list[float], complex]:
-    direction = layout.vectors[member] / layout.lengths[member]
-    return point(layout.points[layout.ends[member, 0]] + distance * direction), local * direction
-
-
-def _stretches(part: Placed, layout: Layout) -> Iterator[Stretch]:
-    """A uniform term holds to the end of its member, so the load is their running sum."""
-    steps = sorted((term[:3] for term in part.terms if term[3] == 1), key=lambda step: step[:2])
-    total = 0j
-    for (member, start, change), following in zip(steps, [*steps[1:], None], strict=False):
-        total += change
-        goes_on = following is not None and following[0] == member
-        stop = following[1] if following and goes_on else layout.lengths[member]
-        if abs(total) > 1e-9 and stop > start:
-            first, force = _on_member(layout, member, start, total)
-            yield {"start": first, "end": _on_member(layout, member, stop, 0)[0], "force": point(force)}
-        total *= goes_on
-
-
-def _arrows(part: Placed, layout: Layout) -> Iterator[Arrow]:
-    at_nodes = [(point(layout.points[node]), part.nodal[node]) for node in np.flatnonzero(part.nodal)]
-    between = [_on_member(layout, *term[:3]) for term in part.terms if term[3] == 0]
-    return ({"at": at, "force": point(force / KN.size)} for at, force in (*at_nodes, *between))
 
 
 def restraints(restraint: Restraint, layout: Layout) -> Iterator[ChordRestraints]:

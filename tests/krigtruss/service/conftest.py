@@ -9,6 +9,12 @@ import httpx
 import pytest
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# Chromium would load its address bar as web pages for every test, which doubles the time of each.
+QUIET += [
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI,"
+    "WebUIReloadButton,PreloadTopChromeWebUI,AutofillServerCommunication,Translate,OptimizationHints,"
+    "PaintHolding,MediaRouter,HttpsUpgrades"
+]
 
 
 class Server:

@@ -46,6 +46,9 @@ def test_a_search_gives_a_design_that_passes(start, small_truss):
     design = tomllib.loads(server.get(f"/v1/jobs/{job['id']}/files/design.toml").text)
     checked = krigtruss.check(design)
     assert checked["feasible"] and checked["mass"] == pytest.approx(job["result"]["mass"])
+    summary = {"feasible": True, "mass": job["result"]["mass"], "conditions": len(checked["conditions"])}
+    assert (job["name"], job["summary"]) == (small_truss["name"], summary)
+    assert small_truss.items() <= server.get(f"/v1/jobs/{job['id']}/request").json()["truss"].items()
     assert server.client.delete(f"/v1/jobs/{job['id']}").status_code == 204
     assert server.get("/v1/jobs").json() == {"jobs": []}
 

@@ -97,11 +97,11 @@ def test_the_drawn_loads_are_those_that_were_typed(preview):
     ]
 
     def resultant(load):
-        length = [np.hypot(*np.subtract(one["end"], one["start"])) / 1000 for one in load["stretches"]]
-        along = sum(
-            size * np.array(one["force"]) for size, one in zip(length, load["stretches"], strict=True)
-        )
-        return along + sum(np.array(one["force"]) for one in load["arrows"])
+        total = sum(np.array([one["horizontal"], -one["down"]]) for one in load["arrows"])
+        for one in load["stretches"]:
+            run, rise = np.subtract(one["end"], one["start"]) / 1000
+            total += one["line_load"] * np.array([rise * (one["direction"] == "normal"), -run])
+        return total
 
     found = preview(truss=SHAPE | {"end_height": 700}, loads=loads)["loads"]
     # Suction on the left slope, which rises by 0.3 m, also pulls to the left.

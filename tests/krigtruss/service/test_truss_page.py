@@ -210,6 +210,7 @@ def test_optimise_change_a_section_and_a_gap_and_save(user, small_truss, cli):
     expect(user.verdict).to_have_text("Fails")
     user.enter("table:D2", "not a tube")
     expect(page.locator("#truss-problems")).to_contain_text("not understood")
+    expect(user["table:D2"]).to_have_value("not a tube")
     user.enter("table:D2", "60x60x4")
     page.locator("[data-joint=B1]").click()
     user.enter("inspector:gap:B1", "33")

@@ -4,6 +4,7 @@ import { number, s } from "../dom.js";
 
 const SIDE = 52;
 const TALLEST = 320;
+const ROOMY = 60; // the depth of a truss that has room for labels between its chords, and for full lines
 const LETTER = 6.2; // the width of one, on the page
 
 export const pairs = (points) => points.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ");
@@ -29,6 +30,7 @@ export class Canvas {
     this.scale = Math.min((this.width - 2 * SIDE) / (wide || 1), (TALLEST * room.zoom) / (tall || 1));
     this.inset = (this.width - wide * this.scale) / 2;
     [this.top, this.bottom] = [above, above + tall * this.scale];
+    this.detail = tall && !this.isMast ? Math.min(1, (tall * this.scale) / ROOMY) : 1;
     this.height = this.bottom + below;
   }
 
@@ -56,7 +58,7 @@ export class Canvas {
   beside(member, value = "", kind = "") {
     const [[x0, y0], [x1, y1]] = [this.at(member.start), this.at(member.end)];
     const angle = (((Math.atan2(y1 - y0, x1 - x0) * 180) / Math.PI + 450) % 180) - 90;
-    const fits = (words) => words && words.length * LETTER < Math.hypot(x1 - x0, y1 - y0) - 8;
+    const fits = (words) => words && this.detail > 0.85 && words.length * LETTER < Math.hypot(x1 - x0, y1 - y0) - 8;
     const [idAt, valueAt] = member.role === "top" ? [15, -7] : [-6, 15];
     return s(
       "g",
@@ -80,7 +82,7 @@ export class Canvas {
     return bracesFirst.map((member) => {
       const { kind = "", width = member.role === "brace" ? 2 : 3.5, title = member.id } = look(member);
       const around = [[0, 6], [1, 6], [1, -6], [0, -6]].map((place) => this.along(member, ...place));
-      const bar = line([this.at(member.start), this.at(member.end)], `bar ${kind}`, { "stroke-width": width });
+      const bar = line([this.at(member.start), this.at(member.end)], `bar ${kind}`, { "stroke-width": Math.max(1, width * this.detail) });
       return this.#part("member", member.id, title, s("polygon", { class: "reach", points: pairs(around) }), bar);
     });
   }
@@ -95,7 +97,7 @@ export class Canvas {
       const held = supports.some((support) => support.node === node.id);
       const rise = onTop.has(String(node.at)) ? -17 : held ? 32 : 18;
       const aside = 12 + (words.length * LETTER) / 2;
-      const dots = [s("circle", { class: "reach", cx, cy, r: 9 }), s("circle", { class: `node ${kind}`, cx, cy, r: radius })];
+      const dots = [s("circle", { class: "reach", cx, cy, r: 9 }), s("circle", { class: `node ${kind}`, cx, cy, r: Math.max(1.5, radius * this.detail) })];
       return [this.#part("joint", node.id, title, dots), this.label(this.isMast ? [cx + (cx < this.width / 2 ? -aside : aside), cy] : [cx, cy + rise], words, kind === "over" ? "name over" : "name")];
     });
   }

@@ -48,7 +48,7 @@ function cell(attributes, text, commit) {
 // `group` is {keys, members, section}; `keysOf()` may narrow the change to fewer keys.
 export function sectionInput(place, group, keysOf = () => group.keys) {
   const found = isSearched() && now.shown.result.members.find((member) => member.id === group.members[0])?.section;
-  const text = found || group.section || format(get(["sections", group.keys[0]]), SECTION);
+  const text = found || format(get(["sections", group.keys[0]]) ?? group.section, SECTION);
   const attributes = { name: `${place}:${group.keys[0]}`, "aria-label": `Section of ${group.keys.join(", ")}`, placeholder: "to be chosen" };
   const commit = (typed) => change(keysOf().map((key) => [["sections", key], parse(typed, SECTION)]));
   return cell({ ...attributes, ...suggesting("sections") }, text, commit);

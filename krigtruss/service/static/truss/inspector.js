@@ -1,15 +1,30 @@
 // The member or joint that was clicked: its section or gap to change, and its checks.
 
-import { $, h, keepingFocus, number, table, usage, warnings } from "../dom.js";
+import { $, h, hints, keepingFocus, number, table, usage, warnings } from "../dom.js";
 import { draft } from "./draft.js";
 import { gapInput, sectionInput } from "./editing.js";
 import { choices, look, now } from "./session.js";
 
+const amount = (value, unit) => `${typeof value === "string" ? value : number(value)} ${unit}`.trim();
+
+// The highest check of a part, and each one that fails, comes with every step.
+function working({ formula, values, working: steps }) {
+  const given = steps?.filter((step) => !step.formula).map(({ symbol, value, unit }) => [symbol, [value, unit]]) ?? Object.entries(values);
+  const lines = steps?.filter((step) => step.formula).map((step) => `${step.symbol} = ${step.formula} = ${amount(step.value, step.unit)}`);
+  return [
+    h("div", { class: "hint" }, given.map(([symbol, [value, unit]]) => `${symbol} = ${amount(value, unit)}`).join(", ")),
+    (lines ?? [formula]).map((line) => h("div", {}, line)),
+  ];
+}
+
 function checks(part) {
-  const shown = ([symbol, [value, unit]]) => `${symbol} = ${typeof value === "string" ? value : number(value)} ${unit}`.trim();
-  const working = (check) => h("details", {}, h("summary", {}, check.name), check.formula, h("div", { class: "hint" }, Object.entries(check.values).map(shown).join(", ")));
-  const rows = part.checks.map((check) => [working(check), usage(check.utilisation), check.clause, check.combination ?? ""]);
-  return [...warnings(part.violations ?? []), table(["Check", "Utilisation", "Clause", "Combination"], rows)];
+  const row = (check) => [h("details", {}, h("summary", {}, check.name), working(check)), usage(check.utilisation), check.clause, check.combination ?? ""];
+  return [...warnings(part.violations ?? []), table(["Check", "Utilisation", "Clause", "Combination"], part.checks.map(row))];
+}
+
+function welds({ ends = [], details = [], welding = [] }) {
+  const throats = ends.filter((end) => end.throat).map((end) => `${end.brace} ${(Math.ceil(10 * end.throat - 1e-6) / 10).toFixed(1)} mm`);
+  return hints([...(throats.length ? [`Throats of full-strength welds: ${throats.join(", ")}.`] : []), ...new Set([...details, ...welding])]);
 }
 
 function member(id, found) {
@@ -45,7 +60,7 @@ export function showInspector() {
   keepingFocus(() =>
     $("#checks").replaceChildren(
       h("div", { class: "row" }, h("h2", {}, `${kind === "member" ? "Member" : "Joint"} ${id}`), controls, close),
-      h("div", { class: "computed" }, found ? [h("p", {}, facts), checks(found)] : []),
+      h("div", { class: "computed" }, found ? [h("p", {}, facts), ...checks(found), ...welds(found)] : []),
     ),
   );
 }

@@ -8,14 +8,20 @@ const BAND = 14;
 const ARROW = 26;
 const STEP = ARROW + 16; // from one point load to the next at the same place
 
+// Forces as [x, y], with y upwards. Of a stretch, only the direction counts.
+const forceAt = ({ horizontal, down }) => [horizontal, -down];
+const forceAlong = ({ start, end, direction, line_load }) =>
+  (direction === "normal" ? [end[1] - start[1], start[0] - end[0]] : [0, -1]).map((part) => part * line_load);
+
 const titled = (load, ...parts) => s("g", { class: `load ${load.kind}`, "data-load": load.case }, s("title", {}, `${load.case}: ${load.description}`), parts.flat(2));
 
 // A line load lies in a lane of its own, over the stretch on which it lands.
 function lineLoad(canvas, load, y) {
   const centred = (x, force) => arrow([x + (force[0] / Math.hypot(...force)) * (BAND / 2), y - (force[1] / Math.hypot(...force)) * (BAND / 2)], force, BAND);
   const xs = load.arrows.map((one) => canvas.at(one.at)[0]);
-  const bands = load.stretches.map(({ start, end, force }) => {
-    const [from, to] = range([start, end].map((point) => canvas.at(point)[0]));
+  const bands = load.stretches.map((stretch) => {
+    const force = forceAlong(stretch);
+    const [from, to] = range([stretch.start, stretch.end].map((point) => canvas.at(point)[0]));
     const count = Math.max(1, Math.round((to - from) / 30));
     xs.push(from, to);
     const arrows = Array.from({ length: count }, (_, i) => centred(from + ((i + 0.5) * (to - from)) / count, force));
@@ -23,7 +29,7 @@ function lineLoad(canvas, load, y) {
   });
   const words = `${load.case}: ${number(load.line_load)} kN/m${load.stretches.length || !xs.length ? "" : ", at the nodes"}`;
   const label = s("text", { class: "start", x: xs.length ? range(xs)[0] : canvas.inset, y: y - BAND / 2 - 3 }, words);
-  return titled(load, bands, load.arrows.map((one) => centred(canvas.at(one.at)[0], one.force)), label);
+  return titled(load, bands, load.arrows.map((one) => centred(canvas.at(one.at)[0], forceAt(one))), label);
 }
 
 // Point loads stand outside the truss, one beyond the other where they share a place.
@@ -33,7 +39,8 @@ function pointLoads(loads, outline) {
   const counts = new Map();
   const [low, high] = range(outline.nodes.map((node) => node.at[1]));
   return loads.flatMap((load) =>
-    load.arrows.map(({ at, force }) => {
+    load.arrows.map((one) => {
+      const [at, force] = [one.at, forceAt(one)];
       const [place, rank] = [String(at), counts.get(String(at)) ?? 0];
       counts.set(place, rank + 1);
       const under = nodes.has(place) ? onBottom.has(place) && at[1] <= (low + high) / 2 : load.on === "bottom";
@@ -51,9 +58,10 @@ function pointLoad(canvas, { load, at, force, side, from }) {
   return titled(load, arrow(tip, force, ARROW), canvas.label([x, y + side * (from + ARROW + 8)], words));
 }
 
-function restraintMark([x, y], kind) {
-  const cross = [line([[x - 5, y - 5], [x + 5, y + 5]], ""), line([[x - 5, y + 5], [x + 5, y - 5]], "")];
-  return s("g", { class: `restraint ${kind}` }, s("circle", { cx: x, cy: y, r: 7.5 }), cross);
+function restraintMark([x, y], kind, size = 1) {
+  const arm = 5 * size;
+  const cross = [line([[x - arm, y - arm], [x + arm, y + arm]], ""), line([[x - arm, y + arm], [x + arm, y - arm]], "")];
+  return s("g", { class: `restraint ${kind}` }, s("circle", { cx: x, cy: y, r: 1.5 * arm }), cross);
 }
 
 export function modelDrawing({ outline, loads, restraints }, room) {
@@ -62,7 +70,9 @@ export function modelDrawing({ outline, loads, restraints }, room) {
   const clear = (side, least) => range([least, ...points.filter((one) => one.side === side).map((one) => one.from + STEP + 2)])[1];
   const [over, under] = [clear(-1, 30), clear(1, 42)];
   const canvas = new Canvas(outline, room, over + LANE * lanes("top").length + 4, under + LANE * lanes("bottom").length + 22);
-  const marks = restraints.flatMap(({ reading, marks }) => marks.map(({ at, rigid }) => restraintMark(canvas.at(at), `${reading} ${rigid ? "" : "sprung"}`)));
+  const marks = restraints.flatMap(({ reading, marks }) =>
+    marks.map(({ at, rigid }) => restraintMark(canvas.at(at), `${reading} ${rigid ? "" : "sprung"}`, Math.max(0.5, canvas.detail))),
+  );
   const spaced = outline.members.filter(({ role }) => restraints.some((one) => one.chord === role && one.reading === "spacing"));
   const picture = canvas.picture(
     "Layout, loads and restraints",
