@@ -94,7 +94,7 @@ def add_routes(app: FastAPI, jobs: Jobs, slow: Sequence[Depends]) -> None:
     def one_job(job: str) -> Answer:
         return Answer(jobs.status(job))
 
-    @app.get("/v1/jobs/{job}/request", response_model=Search)
+    @app.get("/v1/jobs/{job}/request")
     def job_request(job: str) -> Answer:
         """What a search was given, as /v1/optimise takes it."""
         return Answer(jobs.search_request(job))
