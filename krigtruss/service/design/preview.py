@@ -96,7 +96,8 @@ def preview(given: dict[str, Any], models: Callable[[], Sequence[ModelSource]]) 
 
 
 def _first_layout(geometry: Geometry) -> Layout:
-    return lay_out(geometry, *(some[0] if some else None for some in (geometry.height, geometry.panels)))
+    heights, panels = geometry.height, geometry.panels
+    return lay_out(geometry, heights[0] if heights else None, panels[0] if panels else None)
 
 
 def _without_files(spec: TrussFile) -> TrussFile:
