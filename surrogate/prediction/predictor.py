@@ -19,13 +19,13 @@ from surrogate.prediction.scales import Scale, Scaling, value_of
 
 BLOCK = 4096  # rows at a time, which keeps a large query in the processor's cache
 _UNSEEN = 0.5  # the deviation halfway between an input's only two levels, as a share of the samples' spread
-
+ROWS = "rows"  # what cross-validation leaves out, unless it is whole levels or clusters
 
 Tested = tuple[np.ndarray, np.ndarray, np.ndarray]  # rows, estimates (3, n) and actual values
 
 
 class StatedError(NamedTuple):
-    """The errors that queries should expect, where single rows cannot show them, and what was `left_out`."""
+    """The errors that queries should expect, where held-out misses are no fair sample, and what was `left_out`."""
 
     mean: float
     worst: float

@@ -1,10 +1,12 @@
-"""The error between the samples, where they stand in a grid or in clusters.
+"""The error between the samples, where they stand in a grid or in clusters, or are few.
 
-A row that is left out of such a design keeps close neighbours that a query does not have, so its miss
-flatters the model. Here whole levels or clusters are left out. That opens a wider gap than a query meets,
-so the misses are scaled by the GP's own standard deviations: at queries, over at the rows left out.
+A row that is left out of a grid or a cluster keeps close neighbours that a query does not have, so its miss
+flatters the model. Here whole levels or clusters are left out. That opens a wider gap than a query meets, as
+does leaving out some of a few scattered rows. So the misses are carried over to the queries by the GP's own
+standard deviations. The constants were set on other functions than those of the benchmark.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -16,7 +18,7 @@ from surrogate.prediction.domain import Domain
 from surrogate.prediction.features import FeatureMap, spread_points
 from surrogate.prediction.joint_priors import ARRAYS, NUMBERS
 from surrogate.prediction.levels import Levels, find_levels
-from surrogate.prediction.predictor import StatedError
+from surrogate.prediction.predictor import ROWS, StatedError
 from surrogate.training.blocks import Blocks, HeldOut
 from surrogate.training.selection import Choice
 from surrogate.training.standardised import Standardised, members
@@ -26,8 +28,12 @@ _MOST_ROWS = 1500
 _STEPPED = 0.1  # levels count if lying between them makes this share of a query's variance
 _CROWDED = 1.4  # samples are clustered if queries are so many times less certain than rows left out
 _CLUSTER_SIZES = (2, 4, 6, 8, 12, 16, 32, 64)
-# How far each kernel misjudges the gain from halving a grid's spacing, as found on six test functions.
-_GRID_BIAS = {"matern32": 0.75, "matern52": 1.0, "gaussian": 1.35}
+_PLENTY = 100  # the misses of so many scattered rows need no carrying over
+_MEAN_MISS = math.sqrt(2 / math.pi)  # of a normal distribution, in standard deviations
+_CLUSTER_BIAS = 1.1
+_FINE_GRID = 5  # levels
+# How far each kernel misjudges the gain from halving the spacing of a coarse grid, and of a fine one.
+_GRID_BIAS = {"matern32": (0.75, 0.55), "matern52": (1.0, 0.75), "gaussian": (2.2, 2.2)}
 _ALLOWANCE = 1.5  # on intervals: the misses of one block move together, so they are few for their number
 
 
@@ -73,8 +79,32 @@ def _doubt(standardised: Standardised, posterior: Posterior, rows: np.ndarray) -
     rows = _possible(standardised.feature_map, rows)
     if not len(rows):
         return 0.0
-    points = standardised.scaling.points(standardised.feature_map.features(rows)[0])
-    return float(np.sqrt(posterior.variance(points)).mean())
+    return float(np.sqrt(posterior.variance(standardised.locate(rows)[0])).mean())
+
+
+def _surprise(standardised: Standardised, held_out: HeldOut) -> float:
+    """The size of the misses, over the size that the GP expected."""
+    return float(np.abs(held_out.scores(standardised)[held_out.tested]).mean()) / _MEAN_MISS
+
+
+def _carried(
+    standardised: Standardised, posterior: Posterior, queries: np.ndarray, held_out: HeldOut, left_out: str
+) -> StatedError:
+    """The error that the GP expects at the queries, corrected by how its expectations held so far.
+
+    Misses smaller than expected may be luck, so they count by half. Larger ones count in full.
+    """
+    surprise, (points, scale) = _surprise(standardised, held_out), standardised.locate(queries)
+    factor = max(surprise, math.sqrt(surprise)) * (1.0 if left_out == ROWS else _CLUSTER_BIAS)
+    miss = factor * _MEAN_MISS * np.sqrt(posterior.variance(points))
+    responses = standardised.scaling.response(posterior.mean(points) + np.outer([0, -1, 1], miss))
+    value, lower, upper = scale.values(responses)
+    base = standardised.span or np.abs(value)
+    if not (scale.sign or standardised.span):  # on a linear scale an estimate may near zero; no sample does
+        base = np.maximum(base, np.abs(standardised.scaling.response(standardised.responses)).min())
+    mean, seen = float(np.mean(np.abs(upper - lower) / (2 * base))), _scaled_errors(standardised, held_out, 1)
+    growth = mean / (seen[0] + 1e-300)
+    return StatedError(mean, float(seen[1] * (max(growth, 1.0) if left_out == ROWS else growth)), left_out)
 
 
 def _scaled_errors(standardised: Standardised, held_out: HeldOut, ratio: float) -> np.ndarray:
@@ -104,20 +134,27 @@ def _steps(
     return found
 
 
+def _grid_bias(choice: Choice, levels: Levels, held_out: HeldOut) -> float:
+    """The one or two inner levels of a coarse grid may be hit by luck, so small misses count for less."""
+    coarse, fine = _GRID_BIAS[choice.kernel.family]
+    if len(levels) >= _FINE_GRID:
+        return fine
+    return coarse / min(_surprise(choice.standardised, held_out) + 1e-12, 1.0) ** 0.25
+
+
 def _by_levels(
     choice: Choice, levels: Mapping[str, Levels], steps: Mapping[str, float], rest: float, by_rows: Judgement
 ) -> Judgement:
     """Each measure's levels speak for its part of a query's variance, and single rows for the `rest`."""
     standardised, blocks = choice.standardised, Blocks(choice.standardised, choice.kernel, _MOST_ROWS)
-    parts = [
-        (variance, blocks.left_out(members(levels[name].of_row)[1:-1])) for name, variance in steps.items()
-    ]
-    parts = [(variance, held_out) for variance, held_out in parts if held_out.tested.any()]
+    parts, errors = [], []
+    for name, variance in steps.items():
+        held_out = blocks.left_out(members(levels[name].of_row)[1:-1])
+        if held_out.tested.any():
+            ratio = _grid_bias(choice, levels[name], held_out) * np.sqrt(variance) / held_out.doubt
+            parts.append((variance, held_out))
+            errors.append(_scaled_errors(standardised, held_out, ratio))
     stepped = sum(variance for variance, _ in parts)
-    bias = _GRID_BIAS[choice.kernel.family]
-    errors = [
-        _scaled_errors(standardised, one, bias * np.sqrt(variance) / one.doubt) for variance, one in parts
-    ]
     errors.append(_scaled_errors(standardised, by_rows.held_out, np.sqrt(rest) / by_rows.held_out.doubt))
     widened = sum(variance * _widening(standardised, held_out) ** 2 for variance, held_out in parts)
     scale = np.sqrt((widened + rest * by_rows.calibration.scale**2) / (stepped + rest))
@@ -132,7 +169,7 @@ def _by_levels(
     )
 
 
-def _by_clusters(choice: Choice, at_queries: float, by_rows: Judgement) -> Judgement:
+def _by_clusters(choice: Choice, posterior: Posterior, queries: np.ndarray, by_rows: Judgement) -> Judgement:
     """Leave out clusters of the size that makes a row as uncertain as a query is."""
     from scipy.cluster.hierarchy import fcluster, ward
 
@@ -142,12 +179,13 @@ def _by_clusters(choice: Choice, at_queries: float, by_rows: Judgement) -> Judge
         blocks.left_out([blocks.index[group] for group in members(fcluster(tree, count, "maxclust"))])
         for count in sorted({max(len(blocks.index) // size, 3) for size in _CLUSTER_SIZES})
     ]
+    at_queries = _doubt(standardised, posterior, queries)
     held_out = min(trials, key=lambda trial: abs(np.log(trial.doubt / at_queries)))
-    mean, worst = _scaled_errors(standardised, held_out, at_queries / held_out.doubt).tolist()
+    stated = _carried(standardised, posterior, queries, held_out, "whole clusters")
     calibration = replace(
         by_rows.calibration, scale=_widening(standardised, held_out), tilt=0 * by_rows.calibration.tilt
     )
-    return Judgement(held_out.over(by_rows.held_out), calibration, StatedError(mean, worst, "whole clusters"))
+    return Judgement(held_out.over(by_rows.held_out), calibration, stated)
 
 
 def judge(choice: Choice, posterior: Posterior, domain: Domain, by_rows: Judgement) -> Judgement:
@@ -160,9 +198,12 @@ def judge(choice: Choice, posterior: Posterior, domain: Domain, by_rows: Judgeme
         _steps(standardised, posterior, levels, queries),
         _doubt(standardised, posterior, queries),
     )
-    crowded = at_queries > _CROWDED * by_rows.held_out.doubt
     if sum(steps.values()) > _STEPPED * at_queries**2:
         at_samples = _doubt(standardised, posterior, standardised.rows[standardised.some(_QUERIES)])
         rest = max(at_queries**2 - sum(steps.values()), at_samples**2)
         return _by_levels(choice, levels, steps, rest, by_rows)
-    return _by_clusters(choice, at_queries, by_rows) if crowded else by_rows
+    if at_queries > _CROWDED * by_rows.held_out.doubt:
+        return _by_clusters(choice, posterior, queries, by_rows)
+    if len(standardised) >= _PLENTY:
+        return by_rows
+    return replace(by_rows, stated=_carried(standardised, posterior, queries, by_rows.held_out, ROWS))

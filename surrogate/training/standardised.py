@@ -39,6 +39,11 @@ class Standardised:
         """Indexes of at most so many samples, drawn at random but always the same."""
         return np.sort(np.random.default_rng(0).permutation(len(self))[:most])
 
+    def locate(self, rows: np.ndarray) -> tuple[np.ndarray, Scale]:
+        """The points of any rows, and their scale."""
+        features, scale = self.feature_map.features(rows)
+        return self.scaling.points(features), scale
+
     def errors(self, means: np.ndarray) -> np.ndarray:
         """Relative error of each sample, if the GP's mean there were `means`."""
         predicted, actual = self.scale.values(self.scaling.response(np.array([means, self.responses])))

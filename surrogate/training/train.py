@@ -12,7 +12,7 @@ from steelwork.userfiles.headers import name_lines, printable
 from steelwork.userfiles.tables import Table
 from surrogate.prediction.joints import UNIT_SLIP
 from surrogate.prediction.model import Model
-from surrogate.prediction.predictor import Predictor, error_span
+from surrogate.prediction.predictor import ROWS, Predictor, error_span
 from surrogate.tables.samples import Samples, training_samples
 from surrogate.training.fitting import KERNEL_FAMILIES, FitOutcome, Progress, fit_predictor
 from surrogate.training.records import Outlier
@@ -107,13 +107,13 @@ def _warnings(fit: FitOutcome, samples: Samples) -> list[str]:
         notes.append(
             f"warning: {target} has only {fit.distinct} distinct rows, so its errors and intervals are rough"
         )
+    left_out = predictor.stated.left_out if predictor.stated else ROWS
     if predictor.stated is not None:
         notes.append(
-            f"{target}: {predictor.stated.left_out} were left out in turn, "
-            "and the errors are estimates for queries between them"
+            f"{target}: {left_out} were left out in turn, and the errors are estimates for queries between them"
         )
     if (error := predictor.cross_validation()["mean_error"]) > _POOR:
-        advice = "it needs rows between those it has" if predictor.stated else "is an input missing?"
+        advice = "is an input missing?" if left_out == ROWS else "it needs rows between those it has"
         notes.append(f"warning: {target} is predicted poorly ({error:.0%} on average); {advice}")
     return notes
 
