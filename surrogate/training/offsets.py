@@ -64,7 +64,8 @@ def find_offset(predictor: Predictor, rows: np.ndarray, values: np.ndarray) -> O
     feature_map, posterior = predictor.feature_map, predictor.posterior
     estimates = predictor.estimate(rows[nearest], bounds=True)
     response, lower, upper = np.log(np.abs(estimates)) if feature_map.sign else estimates
-    covariance = posterior.covariance(points)
+    strengths, axes = np.linalg.eigh(posterior.covariance(points))
+    covariance = (axes * np.maximum(strengths, 0.0)) @ axes.T  # rounding leaves a sure model's indefinite
     # The share of independent error allows for a kernel that is not quite right.
     covariance += np.diag(posterior.kernel.noise + 0.2 * np.abs(covariance.diagonal()))
     factors = np.abs(upper - lower) / (2 * NORMAL_95 * np.sqrt(doubt[nearest]))
