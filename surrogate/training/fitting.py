@@ -13,6 +13,7 @@ from surrogate.prediction.features import FeatureMap
 from surrogate.prediction.predictor import Predictor, error_span, relative_errors
 from surrogate.training.blocks import HeldOut
 from surrogate.training.edges import best_source, leans_on_prior, steadied
+from surrogate.training.pseudo import Source
 from surrogate.training.selection import Choice, choose, fold_of, suspects
 from surrogate.training.spacing import Judgement, judge
 from surrogate.training.standardised import group_repeats, members
@@ -51,7 +52,9 @@ class Ticker:
         self.progress(self.done, self.text)
 
 
-def cross_validate(choice: Choice, source: str | None, tick: Callable[[], None]) -> tuple[HeldOut, HeldOut]:
+def cross_validate(
+    choice: Choice, source: Source | None, tick: Callable[[], None]
+) -> tuple[HeldOut, HeldOut]:
     """Each sample from the fold that leaves it out: without pseudo points, and with those of a source.
 
     Each fold builds its pseudo points from its own training samples.
@@ -164,7 +167,7 @@ def _assemble(
     values: np.ndarray,
     groups: np.ndarray,
     held_out: HeldOut,
-    source: str | None,
+    source: Source | None,
 ) -> Predictor:
     standardised = choice.standardised
     feature_map, scaling = standardised.feature_map, standardised.scaling
@@ -197,5 +200,5 @@ def _assemble(
         pseudo=listed,
         checks=np.zeros((0, rows.shape[1] + 1)),
         stated=judged.stated,
-        pseudo_source=None if placed is None else source,
+        pseudo_source=None if placed is None else str(source),
     )

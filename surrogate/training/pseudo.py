@@ -1,11 +1,13 @@
 """Pseudo points: synthetic observations that steady a GP where its samples thin out or end.
 
 Garifullin (2019, 2.9) made them by hand from low-order polynomials. Here they stand in and around the sampled
-ranges, and have one of three sources:
+ranges, and have one of three sources that guess from the samples:
 
 - "polynomial": a ridge polynomial, chosen by leave-one-out error;
 - "nearest sample": the response levels off where the samples end, and a joint follows its prior from there;
 - "prior": a joint's formula, at the samples' mean ratio to it.
+
+The sources of `known_points` bring their own places and values.
 """
 
 from collections.abc import Sequence
@@ -18,6 +20,7 @@ from surrogate.gp.posterior import Posterior
 from surrogate.prediction.domain import sampled_ranges
 from surrogate.prediction.features import FeatureMap, JointFeatureMap, spread_points
 from surrogate.prediction.joint_priors import ARRAYS
+from surrogate.training.known_points import KnownPoints
 from surrogate.training.standardised import Standardised
 
 COUNT = 48
@@ -26,6 +29,8 @@ _CANDIDATES = 256
 _DISTRUST = 4.0  # a pseudo point's least noise variance, in units of its source's own
 _MOST_TERMS = 250
 _MOST_ROWS = 2000
+
+Source = str | KnownPoints
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,24 +104,41 @@ def _read_off(
     if source == "polynomial":
         return _signed_polynomial(standardised, at)
     if source == "prior":
-        return np.full(len(at), standardised.responses.mean()), np.ones(len(at))
+        return np.full(len(at), standardised.responses.mean()), np.full(len(at), 4.0)
     from scipy.spatial import KDTree
 
     stretch = posterior.kernel.stretch
     nearest = KDTree(standardised.points * stretch).query(at * stretch)[1]
-    return standardised.responses[nearest], np.full(len(at), 0.5)
+    return standardised.responses[nearest], np.full(len(at), 2.0)
+
+
+def _as_known(known: KnownPoints, posterior: Posterior, standardised: Standardised) -> PseudoPoints:
+    """A bias is found by generalised least squares, so mostly where the samples know the response."""
+    scaling, (points, scale) = standardised.scaling, standardised.locate(known.rows)
+    values = known.values
+    noise = np.full(len(points), (known.deviation / scaling.spread) ** 2 + posterior.kernel.noise)
+    if known.biased:
+        weights = np.linalg.solve(posterior.covariance(points) + np.diag(noise), np.ones(len(points)))
+        expected = scaling.response(posterior.mean(points))
+        for _ in range(4):  # a cushion makes the response a little less than logarithmic
+            values = values * np.exp(weights @ (expected - scale.response(values)) / weights.sum())
+    return PseudoPoints(known.rows, points, (scale.response(values) - scaling.level) / scaling.spread, noise)
 
 
 def place(
-    posterior: Posterior, standardised: Standardised, sources: Sequence[str]
-) -> dict[str, PseudoPoints]:
+    posterior: Posterior, standardised: Standardised, sources: Sequence[Source]
+) -> dict[Source, PseudoPoints]:
     """Each source's pseudo points, at the places where it adds most to the GP. There may be no place."""
     rows = candidates(standardised.feature_map, standardised.rows)
     if not len(rows) or not np.ptp(standardised.points, axis=0).any():
         return {}
-    at = standardised.scaling.points(standardised.feature_map.features(rows)[0])
-    doubt, placed = posterior.variance(at), {}
+    at = standardised.locate(rows)[0]
+    doubt = posterior.variance(at)
+    placed: dict[Source, PseudoPoints] = {}
     for source in sources:
+        if isinstance(source, KnownPoints):
+            placed[source] = _as_known(source, posterior, standardised)
+            continue
         values, variance = _read_off(source, posterior, standardised, at)
         noise = _DISTRUST * (variance + posterior.kernel.noise)
         chosen = np.argsort(noise / doubt, kind="stable")[:COUNT]

@@ -146,8 +146,8 @@ def test_validate_scores_a_table_and_writes_plots(cli, write, tmp_path, fe_rows)
 
 def test_pseudo_points_are_exported_as_such(write, tmp_path, fe_rows):
     table = write({name: values[:20] for name, values in fe_rows.items()})
-    trained = krigtruss.train(table, target="S_ini", out=tmp_path / "m.ktm", pseudo_points=True)
-    assert trained["targets"]["S_ini"]["pseudo_source"] in ("nearest sample", "prior")
+    trained = krigtruss.train(table, target="S_ini", out=tmp_path / "m.ktm")
+    assert trained["targets"]["S_ini"]["pseudo_source"] == "prior"
     krigtruss.validate(tmp_path / "m.ktm", export_pseudo=tmp_path / "p.csv")
     pseudo, model = read_table(tmp_path / "p.csv"), krigtruss.load(tmp_path / "m.ktm")
     assert set(pseudo.column("origin").cells) == {"pseudo point"}
