@@ -29,7 +29,7 @@ def trial(function: Function, unit: np.ndarray, rng: np.random.Generator) -> tup
     queries = queries[predictor.domain.contains(queries)]
     met = predictor.score(queries, predictor.estimate(queries, bounds=True), function(*(queries - 1).T))
     ratio = predictor.cross_validation()["mean_error"] / met["mean_error"]
-    case = f"{function.__name__}, {len(unit)} rows, left out {(predictor.stated or ['rows'])[-1]}"
+    case = f"{function.__name__}, {len(unit)} rows, left out {predictor.left_out}"
     print(
         f"{case}: {percent(met['mean_error'])}, stated ×{ratio:.2f}, {met['coverage']:.0%} inside", flush=True
     )
@@ -66,9 +66,12 @@ def main() -> None:
         "stated within a factor of 2",
         "too low",
         "too high",
-        "stated / true: median (range)",
+        "stated over true error: median (range)",
     ]
-    table = markdown([*header, "coverage ≥ 85 %", "least coverage"], [summary(*one) for one in found.items()])
+    table = markdown(
+        [*header, "at least 85 % inside the interval", "least share inside"],
+        [summary(*one) for one in found.items()],
+    )
     publish("surrogate-benchmarks.md", "honesty", table, write=options.write)
 
 

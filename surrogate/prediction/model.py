@@ -318,6 +318,6 @@ def _describe(predictor: Predictor) -> TargetFacts:
         },
         "two_levels": list(predictor.domain.gaps),
         "cv": predictor.cross_validation(),
-        "cv_left_out": predictor.stated.left_out if predictor.stated else "rows",
+        "cv_left_out": predictor.left_out,
         "validation": predictor.validation(),
     }

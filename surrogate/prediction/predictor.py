@@ -25,7 +25,7 @@ Tested = tuple[np.ndarray, np.ndarray, np.ndarray]  # rows, estimates (3, n) and
 
 
 class StatedError(NamedTuple):
-    """The errors that queries should expect, where held-out misses are no fair sample, and what was `left_out`."""
+    """The errors that queries should expect, where held-out misses mislead, and what was `left_out`."""
 
     mean: float
     worst: float
@@ -50,6 +50,7 @@ class Predictor:
     `pseudo` has the inputs, the value and the 95 % bounds of each pseudo point, and `checks` the inputs and
     the value of each validation sample. Neither takes part in errors of cross-validation or in the domain.
     The `differences` correct the GP's estimates in turn; all the samples are at the GP's own level.
+    `stated` speaks for the GP, and `stated_difference` for the difference that is `followed`.
     """
 
     target: str
@@ -67,6 +68,7 @@ class Predictor:
     stated: StatedError | None = None
     pseudo_source: str | None = None
     differences: tuple[Difference, ...] = ()
+    stated_difference: StatedError | None = None
 
     def locate(self, rows: np.ndarray) -> tuple[np.ndarray, Scale]:
         """The GP's points for some rows, and their scale."""
@@ -190,14 +192,21 @@ class Predictor:
         source = self.followed or self
         return source.rows, source.held_out.T, source.values
 
+    @property
+    def _statements(self) -> list[StatedError]:
+        return list(filter(None, [self.stated, self.stated_difference if self.followed else None]))
+
+    @property
+    def left_out(self) -> str:
+        """What was left out in turn to find the errors of `cross_validation`."""
+        return max(self._statements).left_out if self._statements else ROWS
+
     def cross_validation(self) -> Score:
         score = self.score(*self.cross_validated())
-        if self.stated is not None:  # a difference's rows do not lessen the error between the levels
+        if stated := self._statements:  # a difference's rows do not lessen the error between the levels
             own = (score["mean_error"], score["max_error"]) if self.followed else (0.0, 0.0)
-            score["mean_error"], score["max_error"] = (
-                max(self.stated.mean, own[0]),
-                max(self.stated.worst, own[1]),
-            )
+            score["mean_error"] = max(own[0], *(one.mean for one in stated))
+            score["max_error"] = max(own[1], *(one.worst for one in stated))
         return score
 
     def validated(self) -> Tested | None:

@@ -16,9 +16,11 @@ from surrogate.gp.posterior import EXACT_LIMIT, Posterior, condition
 from surrogate.prediction.difference import Difference, feature_table, shifted
 from surrogate.prediction.matrix_model import MatrixModel
 from surrogate.prediction.model import Model
-from surrogate.prediction.predictor import Predictor, error_span
+from surrogate.prediction.predictor import Predictor, StatedError, error_span
 from surrogate.prediction.scales import Scaling
 from surrogate.prediction.storage.difference import MOST_DIFFERENCES
+from surrogate.training.blocks import HeldOut
+from surrogate.training.difference_spacing import between_rows, with_own_error
 from surrogate.training.standardised import group_repeats
 
 FEWEST_FOR_TREND = 8
@@ -36,6 +38,8 @@ _Fit = Callable[[np.ndarray, np.ndarray, np.ndarray, Tick], Kernel]
 class Learned:
     """A difference, and for each row: its held-out miss, the difference's own deviation there and the
     earlier model's. These are logarithms of ratios, or in the target's unit if the difference is added.
+
+    `stated` has the errors that queries of the corrected model should expect, if the misses flatter it.
     """
 
     difference: Difference
@@ -43,6 +47,7 @@ class Learned:
     misses: np.ndarray
     deviations: np.ndarray
     doubts: np.ndarray
+    stated: StatedError | None
 
 
 def comparable(predictor: Predictor, rows: np.ndarray) -> np.ndarray:
@@ -162,13 +167,22 @@ def learn_difference(
         before=before.T,
         held_out=shifted(before, sign, scaling.response(means), deviations).T,
     )
-    return Learned(difference, varies, spread * (responses - means), deviations, doubts)
+    stated = None
+    if not paired:
+        if varies:
+            difference, stated = between_rows(
+                predictor, difference, samples, HeldOut(means, variances + known)
+            )
+        stated = with_own_error(predictor, difference, stated)
+    return Learned(difference, varies, spread * (responses - means), deviations, doubts, stated)
 
 
-def corrected(predictor: Predictor, difference: Difference) -> Predictor:
+def corrected(predictor: Predictor, difference: Difference, stated: StatedError | None = None) -> Predictor:
     """The predictor with one more difference. Validation samples cannot judge the level of another source."""
     checks = predictor.checks if difference.paired else predictor.checks[:0]
-    return replace(predictor, differences=(*predictor.differences, difference), checks=checks)
+    return replace(
+        predictor, differences=(*predictor.differences, difference), checks=checks, stated_difference=stated
+    )
 
 
 def with_difference(
@@ -195,7 +209,9 @@ def with_difference(
     if not (shaped and len(rows) and np.isfinite(np.column_stack([rows, *results])).all()):
         raise InputError(f"{target}: needs finite rows of {', '.join(names)}, and one result for each")
     before = predictor.estimate(rows, bounds=True) if coarse is None else np.array([coarse] * 3, float)
-    difference = learn_difference(predictor, rows, values, before, paired=coarse is not None).difference
+    learned = learn_difference(predictor, rows, values, before, paired=coarse is not None)
     return replace(
-        model, predictors={**model.predictors, target: corrected(predictor, difference)}, version=""
+        model,
+        predictors={**model.predictors, target: corrected(predictor, learned.difference, learned.stated)},
+        version="",
     )

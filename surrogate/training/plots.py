@@ -58,7 +58,7 @@ def _parity(axes: Axes, predictor: Predictor, tested: Tested | None) -> None:
     axes.set(
         xlabel=f"sample: {_label(predictor)}", ylabel="predicted" if tested else "predicted, cross-validated"
     )
-    if predictor.stated and not tested:
+    if (predictor.stated or predictor.stated_difference) and not tested:
         errors += f"\nexpected between the samples: mean {predictor.cross_validation()['mean_error']:.2%}"
     axes.set_title(f"{score['rows']:,} rows: {errors}", fontsize=9)
     axes.legend(loc="upper left", fontsize=8)

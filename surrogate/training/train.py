@@ -14,7 +14,9 @@ from surrogate.prediction.joints import UNIT_SLIP
 from surrogate.prediction.model import Model
 from surrogate.prediction.predictor import ROWS, Predictor, error_span
 from surrogate.tables.samples import Samples, training_samples
+from surrogate.training.edges import can_gain
 from surrogate.training.fitting import KERNEL_FAMILIES, FitOutcome, Progress, fit_predictor
+from surrogate.training.known_points import COARSE_RUNS, can_be_run
 from surrogate.training.records import Outlier
 from surrogate.training.selection import general_feature_maps
 
@@ -83,6 +85,11 @@ def _record(fit: FitOutcome, samples: Samples, findings: Findings) -> None:
     findings.add_outliers(samples, fit.set_aside, left_out=True)
     findings.add_outliers(samples, fit.suspected, left_out=False)
     findings.add(*_warnings(fit, samples))
+    if predictor.pseudo_source == COARSE_RUNS:
+        findings.add(
+            f"{target}: the {len(predictor.pseudo)} pseudo points are FE runs of other joints on a coarse "
+            "mesh, moved to the level of your rows. They are not samples, and do not widen the domain"
+        )
 
 
 def _warnings(fit: FitOutcome, samples: Samples) -> list[str]:
@@ -107,13 +114,15 @@ def _warnings(fit: FitOutcome, samples: Samples) -> list[str]:
         notes.append(
             f"warning: {target} has only {fit.distinct} distinct rows, so its errors and intervals are rough"
         )
-    left_out = predictor.stated.left_out if predictor.stated else ROWS
     if predictor.stated is not None:
         notes.append(
-            f"{target}: {left_out} were left out in turn, and the errors are estimates for queries between them"
+            f"{target}: {predictor.left_out} were left out in turn, "
+            "and the errors are estimates for queries between them"
         )
     if (error := predictor.cross_validation()["mean_error"]) > _POOR:
-        advice = "is an input missing?" if left_out == ROWS else "it needs rows between those it has"
+        advice = (
+            "is an input missing?" if predictor.left_out == ROWS else "it needs rows between those it has"
+        )
         notes.append(f"warning: {target} is predicted poorly ({error:.0%} on average); {advice}")
     return notes
 
@@ -150,6 +159,36 @@ def fit_samples(
     return replace(fit.predictor, unit=samples.unit), np.delete(np.arange(len(samples.rows)), fit.set_aside)
 
 
+def fit_again(
+    old: Predictor,
+    samples: Samples,
+    findings: Findings,
+    *,
+    source: str,
+    keep_outliers: bool,
+    progress: Progress,
+) -> tuple[Predictor, np.ndarray]:
+    """`fit_samples` for a model's samples and perhaps more. All that is not its GP's stays as it was."""
+    with_runs = old.pseudo_source == COARSE_RUNS and can_gain(len(samples.rows))
+    fitted, kept = fit_samples(
+        samples,
+        findings,
+        source=source,
+        pseudo_points=with_runs or None,
+        keep_outliers=keep_outliers,
+        progress=progress,
+    )
+    predictor = replace(
+        fitted,
+        feature_map=replace(fitted.feature_map, ratios=old.feature_map.ratios),
+        domain=old.domain,
+        checks=old.checks,
+        differences=old.differences,
+        stated_difference=old.stated_difference,
+    )
+    return predictor, kept
+
+
 def train_model(
     table: Table,
     targets: Sequence[str],
@@ -167,7 +206,7 @@ def train_model(
     units: dict[str, str] = {}
     wanted = training_samples(table, targets, inputs, keep_markers=keep_outliers)
     for index, samples in enumerate(wanted):
-        predictors[samples.target], _ = fit_samples(
+        predictors[samples.target], kept = fit_samples(
             samples,
             findings,
             source=table.name,
@@ -176,6 +215,11 @@ def train_model(
             progress=share(progress, index, len(wanted), samples.target),
         )
         units |= samples.input_units
+        if pseudo_points is None and samples.joint and can_be_run(samples.joint) and can_gain(len(kept)):
+            findings.add(
+                f"{samples.target}: with so few rows, --pseudo-points may lessen the error. "
+                "It adds quick FE runs on a coarse mesh"
+            )
     return Model(printable(name), predictors, sources=(source_name(table),), input_units=units), findings
 
 

@@ -8,18 +8,20 @@ from steelwork.errors import InputError
 from steelwork.userfiles.headers import name_lines
 from steelwork.userfiles.tables import Table
 from surrogate.prediction.difference import shifted
+from surrogate.prediction.levels import find_levels
 from surrogate.prediction.matrix_model import MatrixModel
 from surrogate.prediction.model import Model
-from surrogate.prediction.predictor import Predictor, error_span
+from surrogate.prediction.predictor import Predictor, StatedError, error_span
 from surrogate.prediction.records import Score
 from surrogate.tables.samples import Samples, further_samples, targets_in
 from surrogate.training.differences import Learned, comparable, corrected, learn_difference
 from surrogate.training.fitting import Progress, Ticker
 from surrogate.training.matrix_models import update_matrix
+from surrogate.training.new_labels import ignored_categories, with_new_labels
 from surrogate.training.offsets import GROSS, Offset, find_offset, too_many_miss
 from surrogate.training.records import TargetUpdate
 from surrogate.training.standardised import group_repeats
-from surrogate.training.train import Findings, fit_samples, share, source_name
+from surrogate.training.train import Findings, fit_again, share, source_name
 
 ALIGNMENTS = ("none", "old", "new")
 
@@ -46,10 +48,20 @@ class _Outcome:
     new: Samples
     held_out: np.ndarray
     idle: int = 0  # how many of them changed nothing
+    stated: StatedError | None = None  # between them, if that is more than they show
 
     @property
     def score(self) -> Score:
         return self.predictor.score(self.new.rows, self.held_out, self.new.values)
+
+    @property
+    def expected(self) -> Score:
+        """The score, with the errors that queries between the new rows should expect."""
+        score = self.score
+        if self.stated is not None:
+            score["mean_error"] = max(score["mean_error"], self.stated.mean)
+            score["max_error"] = max(score["max_error"], self.stated.worst)
+        return score
 
 
 def _only(samples: Samples, index: np.ndarray) -> Samples:
@@ -87,7 +99,8 @@ def _pooled(
         values=np.append(old.values, values),
         lines=np.append(np.zeros(count, int), new.lines),
     )
-    predictor, kept = fit_samples(
+    predictor, kept = fit_again(
+        old,
         pooled,
         job.findings,
         source=job.source,
@@ -99,11 +112,7 @@ def _pooled(
         held_out = _carried(held_out, own[added], expected[added], by_ratio)
         held_out[1:].sort(axis=0)
     predictor = replace(
-        predictor,
-        feature_map=replace(predictor.feature_map, ratios=old.feature_map.ratios),
-        domain=old.domain.widened(new.rows[added]),
-        checks=_unseen_checks(old, new.rows),
-        differences=old.differences,
+        predictor, domain=old.domain.widened(new.rows[added]), checks=_unseen_checks(old, new.rows)
     )
     return predictor, added, held_out
 
@@ -174,6 +183,15 @@ def _informed(
     return predictor, useful[added], held_out
 
 
+def _two_level_warnings(old: Predictor, rows: np.ndarray) -> list[str]:
+    return [
+        f"warning: {old.target}: the new rows have only two levels of {name}, which cannot show the "
+        "difference between them. The errors and intervals hold at those levels; add rows at a third"
+        for name, levels in find_levels(old.feature_map, rows).items()
+        if len(levels) == 2 and name not in old.domain.gaps
+    ]
+
+
 def _following_new(old: Predictor, new: Samples, job: _Job, *, joining: bool = False) -> _Outcome:
     """If `joining`, the rows agree with those of the last difference, which is learned again from both."""
     earlier, samples = old.followed if joining else None, new
@@ -198,14 +216,17 @@ def _following_new(old: Predictor, new: Samples, job: _Job, *, joining: bool = F
     difference = replace(
         learned.difference, held_out=np.vstack([learned.difference.held_out[~is_new], held_out.T])
     )
-    predictor = replace(corrected(predictor, difference), domain=predictor.domain.widened(new.rows))
+    predictor = replace(
+        corrected(predictor, difference, learned.stated), domain=predictor.domain.widened(new.rows)
+    )
+    job.findings.add(*_two_level_warnings(old, difference.rows))
     job.findings.add(_describe(learned, new.target, old.unit))
     if (remote := float(np.mean(difference.remoteness_of(old.rows, old.served_values) > 0.25))) > 0.25:
         job.findings.add(
             f"warning: {new.target}: {remote:.0%} of the old rows lie beyond the new ones. "
             "There the difference is a guess, and the intervals are wider"
         )
-    return _Outcome(predictor, new, held_out)
+    return _Outcome(predictor, new, held_out, stated=learned.stated)
 
 
 def _following_old(old: Predictor, new: Samples, job: _Job) -> _Outcome:
@@ -243,7 +264,8 @@ def _refit(old: Predictor, new: Samples, offset: Offset, job: _Job) -> _Outcome:
     witnesses = _witnesses(old, new.rows, estimates)
     if not (offset.systematic or too_many_miss(estimates[:, witnesses], new.values[witnesses])):
         if job.align != "none":
-            say(f"{target}: the new rows agree with the model, so --align {job.align} changed nothing")
+            how = "agree with" if comparable(old, new.rows).any() else "cannot be compared with"
+            say(f"{target}: the new rows {how} the model, so --align {job.align} changed nothing")
         return _following_new(old, new, job, joining=True) if old.followed else _as_they_are(old, new, job)
     found = f"{target}: the new rows differ from the old model by more than its intervals allow"
     if offset.systematic:
@@ -300,7 +322,7 @@ def _update_predictor(old: Predictor, new: Samples, job: _Job) -> tuple[Predicto
             "validation": replace(old, checks=predictor.checks).validation(),
         },
         "after": {
-            "new_rows": outcome.score,
+            "new_rows": outcome.expected,
             "old_rows": own.score(own.rows[was_old], own.held_out[was_old].T, own.values[was_old]),
             "validation": predictor.validation(),
         },
@@ -330,7 +352,9 @@ def update_model(
         return update_matrix(
             model, table, name=name, align=align, keep_outliers=keep_outliers, progress=progress
         )
-    findings, predictors, reports = Findings(list(table.notes)), dict(model.predictors), {}
+    findings, reports = Findings([*table.notes, *ignored_categories(model, table)]), {}
+    model = with_new_labels(model, table, findings, progress)
+    predictors = dict(model.predictors)
     present = targets_in(table, model)
     for index, old in enumerate(present):
         job = _Job(

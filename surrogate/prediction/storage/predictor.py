@@ -23,6 +23,7 @@ def store_predictor(predictor: Predictor) -> tuple[Record, Arrays]:
         "differences": [stored for stored, _ in differences],
         "domain": domain,
         "stated": predictor.stated and predictor.stated._asdict(),
+        "stated_difference": predictor.stated_difference and predictor.stated_difference._asdict(),
         "pseudo_source": predictor.pseudo_source,
         "cv": predictor.cross_validation(),
         "validation": predictor.validation(),
@@ -74,5 +75,6 @@ def read_predictor(folder: Folder, record: Record) -> Predictor:
             for index, stored in enumerate(differences)
         ),
         stated=_stated(record.get("stated")),
+        stated_difference=_stated(record.get("stated_difference")),
         pseudo_source=None if source is None else text(source, "the source of the pseudo points"),
     )

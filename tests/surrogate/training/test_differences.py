@@ -7,7 +7,9 @@ import pytest
 
 import krigtruss
 from steelwork.userfiles.tables import to_csv
+from surrogate.gp.posterior import Posterior
 from surrogate.training.differences import with_difference
+from surrogate.training.offsets import find_offset
 
 pytestmark = pytest.mark.filterwarnings("ignore::surrogate.prediction.model.OutOfDomainWarning")
 
@@ -100,6 +102,38 @@ def test_a_target_that_passes_zero_gets_an_added_difference(updated, write, tmp_
     krigtruss.train(write(swings(40, 0, 0)), target="y", out=tmp_path / "old.ktm")
     _, met = updated(swings(15, 1, 1), swings(300, 2, 1), tmp_path / "old.ktm", align="new")
     assert met["mean_error"] < 0.005 and met["coverage"] > 0.85
+
+
+def test_new_rows_on_a_grid_state_the_error_between_its_levels(updated, tmp_path):
+    def bend(x, z):
+        return 0.8 + 0.3 / (1 + (3 * (x - 0.3)) ** 2)
+
+    x, z = (axis.ravel() for axis in np.meshgrid(np.linspace(0, 1, 3), np.linspace(0, 1, 6)))
+    grid = {"x": x, "z": z, "y": np.exp(2 * x + np.sin(3 * z)) * bend(x, z)}
+    result, met = updated(grid, runs(300, 2, bend), align="new")
+    stored = krigtruss.load(tmp_path / "new.ktm").describe()["targets"]["y"]
+    assert "whole levels of x" in stored["cv_left_out"] and met["coverage"] > 0.85
+    for claimed in (stored["cv"], result["after"]):
+        assert 0.5 < claimed["mean_error"] / met["mean_error"] < 2
+
+
+def test_new_rows_at_two_levels_get_a_warning(updated):
+    x, z = np.resize([0.1, 0.9], 8), np.linspace(0, 1, 8)
+    result, _ = updated({"x": x, "z": z, "y": 0.8 * np.exp(2 * x + np.sin(3 * z))}, runs(9, 2), align="new")
+    assert any("the new rows have only two levels of x" in note for note in result["notes"])
+
+
+def test_rows_that_repeat_the_samples_do_not_hide_the_models_own_error(updated):
+    result, met = updated(runs(40, 0, lambda x, z: 0.8), runs(300, 2, lambda x, z: 0.8), align="new")
+    assert result["cv_mean_error"] > 0.5 * met["mean_error"]
+
+
+def test_an_offset_is_found_although_rounding_spoils_the_models_covariance(base, monkeypatch):
+    predictor, new = krigtruss.load(base).predictors["y"], runs(40, 0, lambda x, z: 0.8)
+    spoiled = -1e3 * predictor.posterior.kernel.noise * np.ones((40, 40))
+    monkeypatch.setattr(Posterior, "covariance", lambda *_: spoiled.copy())
+    offset = find_offset(predictor, predictor.rows, new["y"])
+    assert offset.systematic and offset.factor == pytest.approx(0.8, rel=1e-3)
 
 
 def test_far_from_the_new_rows_the_interval_admits_the_guess(base):

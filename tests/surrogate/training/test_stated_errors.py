@@ -79,6 +79,17 @@ def test_clusters_state_the_error_between_them(judged):
     assert 0.5 < claimed["cv_mean_error"] / met["mean_error"] < 8 and met["coverage"] > 0.85
 
 
+def test_few_scattered_rows_state_the_error_of_the_whole_model_and_not_of_its_folds(judged, tmp_path):
+    def columns(count, seed):
+        x, z = np.random.default_rng(seed).random((2, count))
+        return {"x": x, "z": z, "y": 2 + np.cos(x + z) * np.exp(x * z)}
+
+    claimed, met = judged(columns(25, 0), columns(300, 9))
+    predictor = krigtruss.load(tmp_path / "m.ktm").predictors["y"]
+    assert predictor.score(*predictor.cross_validated())["mean_error"] > 2 * met["mean_error"]
+    assert 0.5 < claimed["cv_mean_error"] / met["mean_error"] < 2
+
+
 def test_many_inputs_and_few_rows_keep_their_intervals(judged):
     def columns(count, seed):
         table = np.random.default_rng(seed).random((count, 20))
