@@ -104,12 +104,12 @@ def main() -> None:
     header = [
         "difference",
         "rows",
-        "old model, at its own level",
-        "krigtruss",
-        "inside",
+        "error of the old model at its own level",
+        "krigtruss: mean error",
+        "inside the interval",
         "time",
-        "MFK",
-        "inside",
+        "MFK: mean error",
+        "inside the interval",
         "time",
     ]
     publish("surrogate-benchmarks.md", "update", markdown(header, lines), write=write)

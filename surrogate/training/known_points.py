@@ -53,13 +53,6 @@ def brace_limit(feature_map: FeatureMap, rows: np.ndarray) -> KnownPoints | None
     return KnownPoints(BRACE_LIMIT, rows[governs], np.exp(prior[governs]), 0.1, biased=False)
 
 
-def can_be_run(feature_map: FeatureMap) -> bool:
-    """Whether the target is a stiffness that the built-in solver gives, of inputs that it knows."""
-    return (
-        isinstance(feature_map, JointFeatureMap) and feature_map.quantity in _LOADS and not feature_map.extras
-    )
-
-
 def coarse_runs(
     feature_map: FeatureMap, rows: np.ndarray, count: int, tick: Callable[[], None]
 ) -> KnownPoints | None:
@@ -68,7 +61,11 @@ def coarse_runs(
     from steelwork.fe.joint import YJoint
     from steelwork.fe.solver import RunError
 
-    if not (isinstance(feature_map, JointFeatureMap) and can_be_run(feature_map)):
+    if (
+        not isinstance(feature_map, JointFeatureMap)
+        or feature_map.quantity not in _LOADS
+        or feature_map.extras
+    ):
         return None
     columns, load = complete(dict(zip(feature_map.inputs, rows.T, strict=True))), _LOADS[feature_map.quantity]
     joints = [YJoint(**{name: float(one[at]) for name, one in columns.items()}) for at in range(len(rows))]

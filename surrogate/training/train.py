@@ -16,7 +16,7 @@ from surrogate.prediction.predictor import ROWS, Predictor, error_span
 from surrogate.tables.samples import Samples, training_samples
 from surrogate.training.edges import can_gain
 from surrogate.training.fitting import KERNEL_FAMILIES, FitOutcome, Progress, fit_predictor
-from surrogate.training.known_points import COARSE_RUNS, can_be_run
+from surrogate.training.known_points import COARSE_RUNS
 from surrogate.training.records import Outlier
 from surrogate.training.selection import general_feature_maps
 
@@ -114,7 +114,7 @@ def _warnings(fit: FitOutcome, samples: Samples) -> list[str]:
         notes.append(
             f"warning: {target} has only {fit.distinct} distinct rows, so its errors and intervals are rough"
         )
-    if predictor.stated is not None:
+    if predictor.left_out != ROWS:
         notes.append(
             f"{target}: {predictor.left_out} were left out in turn, "
             "and the errors are estimates for queries between them"
@@ -206,7 +206,7 @@ def train_model(
     units: dict[str, str] = {}
     wanted = training_samples(table, targets, inputs, keep_markers=keep_outliers)
     for index, samples in enumerate(wanted):
-        predictors[samples.target], kept = fit_samples(
+        predictors[samples.target], _ = fit_samples(
             samples,
             findings,
             source=table.name,
@@ -215,11 +215,6 @@ def train_model(
             progress=share(progress, index, len(wanted), samples.target),
         )
         units |= samples.input_units
-        if pseudo_points is None and samples.joint and can_be_run(samples.joint) and can_gain(len(kept)):
-            findings.add(
-                f"{samples.target}: with so few rows, --pseudo-points may lessen the error. "
-                "It adds quick FE runs on a coarse mesh"
-            )
     return Model(printable(name), predictors, sources=(source_name(table),), input_units=units), findings
 
 
