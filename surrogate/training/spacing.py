@@ -15,7 +15,7 @@ import numpy as np
 from surrogate.gp.calibration import Calibration
 from surrogate.gp.posterior import Posterior
 from surrogate.prediction.domain import Domain
-from surrogate.prediction.features import FeatureMap, spread_points
+from surrogate.prediction.features import FeatureMap, JointFeatureMap, spread_points
 from surrogate.prediction.joint_priors import ARRAYS, NUMBERS
 from surrogate.prediction.levels import Levels, find_levels
 from surrogate.prediction.predictor import ROWS, StatedError
@@ -204,6 +204,7 @@ def judge(choice: Choice, posterior: Posterior, domain: Domain, by_rows: Judgeme
         return _by_levels(choice, levels, steps, rest, by_rows)
     if at_queries > _CROWDED * by_rows.held_out.doubt:
         return _by_clusters(choice, posterior, queries, by_rows)
-    if len(standardised) >= _PLENTY:
+    # A few hard joints make much of the error of FE samples, and the GP's deviations do not foresee them.
+    if len(standardised) >= _PLENTY or isinstance(standardised.feature_map, JointFeatureMap):
         return by_rows
     return replace(by_rows, stated=_carried(standardised, posterior, queries, by_rows.held_out, ROWS))
