@@ -9,7 +9,7 @@ import httpx
 import pytest
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-# Chromium would load its address bar as web pages for every test, which doubles the time of each.
+# Chromium would load its address bar as web pages for every test, which doubles the time to open a page.
 QUIET += [
     "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI,"
     "WebUIReloadButton,PreloadTopChromeWebUI,AutofillServerCommunication,Translate,OptimizationHints,"

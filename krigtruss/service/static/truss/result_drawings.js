@@ -78,7 +78,7 @@ const moved = ([x, y], [dx, dy], factor) => [x + dx * factor, y - dy * factor];
 
 export function deflection(result, room) {
   const canvas = new Canvas(result, room, ORDINATE + 22, ORDINATE + 26);
-  const factor = ORDINATE / largest(result.members.flatMap((member) => member.deflected.map((shift) => Math.hypot(...shift))));
+  const factor = (ORDINATE * canvas.detail) / largest(result.members.flatMap((member) => member.deflected.map((shift) => Math.hypot(...shift))));
   const stations = (member) => member.deflected.map((shift, i) => ({ rise: shift[1], at: moved(canvas.along(member, member.diagram.x[i]), shift, factor) }));
   const chords = result.members.filter((member) => member.role !== "brace").flatMap(stations);
   const { at, rise } = chords.reduce((worst, one) => (Math.abs(one.rise) > Math.abs(worst.rise) ? one : worst));
@@ -95,7 +95,7 @@ export function deflection(result, room) {
 // `mode` is the answer of /v1/buckled-shape.
 export function buckledInPlane(result, room, mode) {
   const canvas = new Canvas(result, room, ORDINATE + 14, ORDINATE + 14);
-  const shape = mode?.alpha_cr && result.members.map(({ start, end, nodes }) => line([start, end].map((at, i) => moved(canvas.at(at), mode.moves[nodes[i]], ORDINATE)), "shape"));
+  const shape = mode?.alpha_cr && result.members.map(({ start, end, nodes }) => line([start, end].map((at, i) => moved(canvas.at(at), mode.moves[nodes[i]], ORDINATE * canvas.detail)), "shape"));
   const note = `α_cr = ${number(result.alpha_cr.in_plane, 3)} under ${mode?.combination}. In this mode the nodes move; buckling between nodes is in each member's check.`;
   return { picture: canvas.picture("Buckled shape in the plane", faint(canvas), shape || []), legend: [shape ? note : "Working it out…"] };
 }
