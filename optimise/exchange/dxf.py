@@ -209,9 +209,10 @@ class _Drawing:
 
     def title(self, notes: list[str]) -> None:
         result, model, size = self._design.result, self._design.model, self._size
+        project = model.spec.project.given().items()
         lines = [
             result["name"],
-            ", ".join(f"{key}: {text}" for key, text in model.spec.project.given().items() if key != "notes"),
+            ", ".join(f"{key}: {text}" for key, text in project if key not in ("notes", "conditions")),
             self._design.verdict,
             f"Chords {model.chord_grade.name}, braces {model.brace_grade.name}, {model.spec.steel.finish}, "
             f"{result['mass']:.0f} kg. Sizes are in mm, and the first size of a section lies in this plane. "

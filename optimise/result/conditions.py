@@ -28,6 +28,7 @@ def conditions(verdict: Verdict, result: CheckResult) -> list[str]:
     share = _JOINTS_SHARE_IN_FRAMES if model.is_frame else _JOINTS_SHARE
     near_limit = result["deflection"] > (1 - share) * result["deflection_limit"]
     found = [
+        *_declared(model),
         *bracing(model, result, "bottom"),
         *model.load_review.doubts,
         *_free_ends(model, result),
@@ -147,6 +148,12 @@ def _thrust(model: TrussModel, result: CheckResult) -> Iterator[str]:
             f"The supports must not settle: the truss is continuous over them, and {which} are taken "
             "as rigid."
         )
+
+
+def _declared(model: TrussModel) -> Iterator[str]:
+    """The file's own conditions, one to a line."""
+    lines = (" ".join(line.split()) for line in model.spec.project.conditions.splitlines())
+    return (line if ": " in line[:60] else f"The file sets a condition: {line}" for line in lines if line)
 
 
 def _imperfection(verdict: Verdict, result: CheckResult) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""The `[project]` table: text for the report's title block, which no calculation reads."""
+"""The `[project]` table: text for the title block and the verdict, which no calculation reads."""
 
 import datetime
 from typing import Annotated, Any
@@ -28,6 +28,7 @@ class Project(Keys):
     designer: Text = ""
     checker: Text = ""
     notes: Annotated[str, Field(max_length=4000)] = ""
+    conditions: Annotated[str, Field(max_length=4000)] = ""
 
     def given(self) -> dict[str, str]:
         """The fields that hold text."""

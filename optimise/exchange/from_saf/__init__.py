@@ -25,6 +25,7 @@ from optimise.truss.layout import lay_out
 from optimise.truss.model import TrussModel
 from optimise.truss.spec import FORMAT, TrussFile, load_truss, parse_truss
 from optimise.truss.variants import Truss
+from optimise.wording import some
 from steelwork.errors import InputError
 from steelwork.frame import MechanismError
 
@@ -144,6 +145,16 @@ class _Import:
         )
         return model
 
+    def _conditions(self) -> str:
+        """For every later verdict, until the user deletes them from the file."""
+        cases = (
+            f"Load cases are missing: the import left out {some(f'{one:.60}' for one in self._without)}.\n"
+        )
+        return cases * bool(self._without) + (
+            "The import must be reviewed: project.notes says what it left out and assumed. "
+            "Delete this line of project.conditions when you agree."
+        )
+
     def finished(self) -> Imported:
         notes = self._notes
         self._add_self_weight()
@@ -173,7 +184,8 @@ class _Import:
         lead = f"Imported from the SAF model {self._path.name}."
         title = self._book.model.text("Name", self._path.stem)[:100]
         title += f", without {', '.join(self._without)}"[:100] * bool(self._without)
-        data = {"format": FORMAT, "name": title, "project": settings.project(self._book, [lead, *said])}
+        project = settings.project(self._book, [lead, *said]) | {"conditions": self._conditions()}
+        data = {"format": FORMAT, "name": title, "project": project}
         hint = "To let `krigtruss optimise` choose the sections, delete [sections] and [gaps]."
         text = truss_text(data | self._data, [lead, hint, "", *map(describe_total, totals), *said])
         if self._data["loads"]:

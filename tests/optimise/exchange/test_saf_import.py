@@ -515,6 +515,9 @@ def test_the_command_says_what_it_did_and_loses_no_file(cli, tmp_path):
     )
     said = [line for line in run.out.splitlines() if line.startswith(("Left out", "Assumed"))]
     assert all(line in comments for line in said) and "load cases W" in said[0] and "Remarks" in said[1]
-    assert krigtruss.check(out)["name"] == 'Hall [x] "2", without W'
+    result = krigtruss.check(out)
+    assert result["name"] == 'Hall [x] "2", without W'
+    assert result["conditions"][0] == "Load cases are missing: the import left out W."
+    assert result["conditions"][1].startswith("The import must be reviewed")
     assert krigtruss.import_saf(model, out=out, without="W")["kept"] == {}
     assert (tmp_path / "kept-1-t.toml").read_text() == "mine" and len(list(tmp_path.iterdir())) == 3

@@ -34,3 +34,10 @@ def test_it_is_no_part_of_a_study(truss):
 def test_a_wrong_field_is_named(truss, table, message):
     with pytest.raises(InputError, match=message):
         load_truss(truss() | {"project": table})
+
+
+def test_the_files_own_conditions_lead_those_of_the_verdict(truss):
+    typed = "Fire is not checked: see sheet 12.\n\n  Purlins  by others"
+    plain, result = (krigtruss.check(truss() | {"project": {"conditions": text}}) for text in ("", typed))
+    own = ["Fire is not checked: see sheet 12.", "The file sets a condition: Purlins by others"]
+    assert result["conditions"] == own + plain["conditions"]
