@@ -60,7 +60,7 @@ def _limits(checks: NodeChecks) -> list[JointLimit]:
             **present(line.numbers, ()),
             "broken": not Checks([], [line]).valid,
         }
-        for line in checks._bounds
+        for line in checks.bounds
     ]
 
 

@@ -44,10 +44,10 @@ def tables_xlsx(result: DesignResult) -> bytes:
     book.properties.creator = "krigtruss"
     for name, table in tables(result).items():
         _fill(book.create_sheet(name), table)
-    return _saved(book)
+    return workbook_bytes(book)
 
 
-def _saved(book: Any) -> bytes:
+def workbook_bytes(book: Any) -> bytes:
     """Like `book.save`, but without its temporary files, which it cannot clear up on a full disk."""
     from zipfile import ZIP_DEFLATED, ZipFile
 

@@ -37,11 +37,11 @@ def design_toml(model: TrussModel, design: np.ndarray, folder: Path | None) -> s
             )
     if files:
         data.setdefault("surrogates", {})["models"] = list(dict.fromkeys(files))
-    entries = [_entry(key, one) for key in ("loads", "combinations") for one in data.pop(key, [])]
+    entries = [entry_block(key, one) for key in ("loads", "combinations") for one in data.pop(key, [])]
     return "\n".join([header + tomli_w.dumps(data), *entries])
 
 
-def _entry(key: str, table: Mapping[str, object]) -> str:
+def entry_block(key: str, table: Mapping[str, object]) -> str:
     """One [[key]] block, to which a user can add another; tomli_w would write a closed, inline list."""
     return tomli_w.dumps({key: table}).replace(f"[{key}]", f"[[{key}]]", 1)
 

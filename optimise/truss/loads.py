@@ -46,7 +46,7 @@ def apply_loads(placement: Placement, combinations: Sequence[Combination]) -> Lo
     """Factor the placed loads into the combinations."""
     layout, parts = placement.layout, placement.parts
     cuts, uneven = _cuts(layout, list(parts.values()))
-    factors = np.array([[_factor(one, *key) for one in combinations] for key in parts])
+    factors = np.array([[case_factor(one, *key) for one in combinations] for key in parts])
     effects = zip(*(_effects(part, layout, cuts) for part in parts.values()), strict=True)
     weight = np.array([one.factors.get(SELF_WEIGHT, 0.0) for one in combinations])
     weight *= placement.spec.truss.self_weight
@@ -54,7 +54,7 @@ def apply_loads(placement: Placement, combinations: Sequence[Combination]) -> Lo
     return Loads(cuts[..., None], uneven[:, None], weight, *combined)
 
 
-def _factor(combination: Combination, case: str, region: int | None) -> float:
+def case_factor(combination: Combination, case: str, region: int | None) -> float:
     left_off = isinstance(combination, Patterned) and region is not None and region not in combination.regions
     return 0.0 if left_off else combination.factors.get(case, 0.0)
 

@@ -221,7 +221,7 @@ def _sheet_grids(sheets: list[Any], name: str) -> dict[str, Grid]:
 
 
 @contextmanager
-def _as_workbook(name: str) -> Iterator[None]:
+def as_workbook(name: str) -> Iterator[None]:
     try:
         yield
     except (InputError, MemoryError):
@@ -233,7 +233,7 @@ def _as_workbook(name: str) -> Iterator[None]:
 def measure_workbook(data: bytes, *, name: str) -> None:
     """Refuse a workbook that is past a limit, without reading its cells. Any other file passes."""
     if data.startswith(_ZIP_START):
-        with _as_workbook(name):
+        with as_workbook(name):
             limits.refuse_oversized_workbook(
                 data, name=name, most_bytes=MAX_WORKBOOK_BYTES, most_columns=MAX_COLUMNS
             )
@@ -243,7 +243,7 @@ def _workbook_grid(data: bytes, name: str) -> Grid:
     measure_workbook(data, name=name)
     from openpyxl import load_workbook
 
-    with _as_workbook(name):
+    with as_workbook(name):
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             grids = _sheet_grids(book.worksheets, name)

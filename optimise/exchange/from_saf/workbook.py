@@ -17,7 +17,7 @@ import numpy as np
 from optimise.exchange import saf
 from steelwork.errors import InputError, did_you_mean
 from steelwork.userfiles import workbook_limits as limits
-from steelwork.userfiles.cells import _as_workbook, measure_workbook
+from steelwork.userfiles.cells import as_workbook, measure_workbook
 from steelwork.userfiles.numerals import typed_number
 
 MAX_BYTES = 50_000_000
@@ -204,7 +204,7 @@ def _read(data: bytes, name: str) -> dict[str, _Cells]:
     # Only an import pays for this.
     from openpyxl import load_workbook
 
-    with _as_workbook(name), warnings.catch_warnings(action="ignore"):
+    with as_workbook(name), warnings.catch_warnings(action="ignore"):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if any(
                 _UNCALCULATED.search(archive.read(part)) for part in archive.namelist() if "sheets/" in part

@@ -11,7 +11,7 @@ from optimise.exchange.to_saf.workbook import Row
 from optimise.report.combinations import label
 from optimise.truss.load_cases import load_cases, tag
 from optimise.truss.load_placing import Placed
-from optimise.truss.loads import _factor
+from optimise.truss.loads import case_factor
 from optimise.truss.spec import SELF_WEIGHT, Load
 from steelwork.units import KN, KNM, METRE
 
@@ -149,7 +149,7 @@ def _combinations(frame: Frame, names: dict[_Part, str]) -> Iterator[Row]:
             "Category": saf.ULTIMATE if ultimate else saf.SERVICE,
             "Type": "Linear",
         }
-        acting = [(name, factor) for part, name in names.items() if (factor := _factor(one, *part))]
+        acting = [(name, factor) for part, name in names.items() if (factor := case_factor(one, *part))]
         for place, (name, factor) in enumerate(acting, 1):
             row |= {f"Load factor {place}": factor, f"Multiplier {place}": 1, f"Load case name {place}": name}
         if acting:

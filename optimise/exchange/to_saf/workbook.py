@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from optimise.report.export import _saved
+from optimise.report.export import workbook_bytes
 from optimise.report.text import printable
 from steelwork.userfiles.workbook_limits import LONGEST_CELL
 
@@ -25,7 +25,7 @@ def workbook(lists: Mapping[str, Row], tables: Mapping[str, Sequence[Row]]) -> b
         if rows:
             headers = list(dict.fromkeys(header for row in rows for header in row))
             _fill(book.create_sheet(name), [headers, *([row.get(key) for key in headers] for row in rows)])
-    return _saved(book)
+    return workbook_bytes(book)
 
 
 def _fill(sheet: Any, rows: Iterable[Sequence[str | float | None]]) -> None:
