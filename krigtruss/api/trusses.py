@@ -43,7 +43,7 @@ def check(truss: Source, *, models: Sequence[ModelSource] = ()) -> DesignResult:
     with naming(spec):
         whole = Truss(spec, model_list(models))
         model = TrussModel(whole, whole.variants[0])
-        return design_result(model, _given_design(model))
+        return design_result(model, chosen_sections(model))
 
 
 def model_list(models: Any) -> list[ModelSource]:
@@ -51,7 +51,7 @@ def model_list(models: Any) -> list[ModelSource]:
     return list(models) if isinstance(models, list | tuple) else [] if models is None else [models]
 
 
-def _given_design(model: TrussModel) -> np.ndarray:
+def chosen_sections(model: TrussModel) -> np.ndarray:
     hint = "`check` needs one for every member: add it, or let `optimise` choose"
     for group in model.variables.groups:
         if len(group.options) > 1:

@@ -89,7 +89,7 @@ class Analysis:
         return force_diagrams(self.structure, cut_into_pieces(self.structure, self.weight, response))
 
     @cached_property
-    def _swaying(self) -> Response:
+    def swaying(self) -> Response:
         """The frames whose stability is judged, with each brace on springs of its own.
 
         A triangulated truss is taken with pinned braces, which is on the safe side.
@@ -102,7 +102,7 @@ class Analysis:
         return solve_on_springs(structure, loading, n, pinned=not can_sway)
 
     def _sway(self, above: float | None) -> np.ndarray:
-        return inverse_critical_factor(self.model, self._swaying, above)
+        return inverse_critical_factor(self.model, self.swaying, above)
 
     @cached_property
     def sway(self) -> np.ndarray:

@@ -27,7 +27,7 @@ def load_case_records(verdict: Verdict) -> list[LoadCaseRecord]:
     records: list[LoadCaseRecord] = []
     for (name, kind), on in zip(kinds.items(), forces, strict=True):
         parts = [part for (case, _), part in model.placement.parts.items() if case == name]
-        lines, points = list(_line_loads(layout, parts)), list(_point_loads(layout, parts))
+        lines, points = list(line_loads_of(layout, parts)), list(point_loads_of(layout, parts))
         total = sum(map(_resultant, lines)) + sum(complex(one["horizontal"], one["down"]) for one in points)
         if name == SELF_WEIGHT:
             total = 1j * KN.show(float(verdict.analysis.weight.total.sum()))
@@ -59,7 +59,7 @@ def _along(layout: Layout, member: int, position: float) -> complex:
     return complex(start + layout.vectors[member] * position / layout.lengths[member])
 
 
-def _line_loads(layout: Layout, parts: Sequence[Placed]) -> Iterator[LineLoad]:
+def line_loads_of(layout: Layout, parts: Sequence[Placed]) -> Iterator[LineLoad]:
     """The net load on each stretch of a member, from left to right, parted into the two directions."""
     steps: dict[int, dict[float, complex]] = defaultdict(lambda: defaultdict(complex))
     for member, position, force, order in (term for part in parts for term in part.terms):
@@ -84,7 +84,7 @@ def _line_loads(layout: Layout, parts: Sequence[Placed]) -> Iterator[LineLoad]:
                     }
 
 
-def _point_loads(layout: Layout, parts: Sequence[Placed]) -> Iterator[PointLoad]:
+def point_loads_of(layout: Layout, parts: Sequence[Placed]) -> Iterator[PointLoad]:
     forces: dict[complex, complex] = defaultdict(complex)
     moments: dict[complex, float] = defaultdict(float)
     for part in parts:

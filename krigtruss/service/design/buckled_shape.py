@@ -7,7 +7,7 @@ from scipy.linalg import cho_solve_banded, cholesky_banded
 from scipy.linalg.blas import dsbmv
 from typing_extensions import TypedDict
 
-from krigtruss.api.trusses import _given_design
+from krigtruss.api.trusses import chosen_sections
 from optimise.checking.analysis import Analysis
 from optimise.checking.structure import Structure
 from optimise.result.entries import point
@@ -36,9 +36,9 @@ def buckled_shape(spec: TrussFile, models: Sequence[ModelSource] = ()) -> Buckle
     with naming(spec):
         truss = Truss(spec, models)
         model = TrussModel(truss, truss.variants[0])
-        analysis = Analysis(Structure(model, _given_design(model)[None], "value"))
+        analysis = Analysis(Structure(model, chosen_sections(model)[None], "value"))
     case = int(analysis.exact_sway[:, 0].argmax())
-    sway, solution = float(analysis.exact_sway[case, 0]), analysis._swaying.solution
+    sway, solution = float(analysis.exact_sway[case, 0]), analysis.swaying.solution
     if not sway or solution is None:
         return {"alpha_cr": None, "combination": None, "moves": {}}
     # Either each combination has a frame of its own, or all share one.

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from typing_extensions import TypedDict
 
 from optimise.result.entries import point
-from optimise.result.load_cases import _line_loads, _point_loads
+from optimise.result.load_cases import line_loads_of, point_loads_of
 from optimise.result.shapes import LineLoad, NodeRecord, PointLoad
 from optimise.truss.geometry import Member, Node, Support
 from optimise.truss.holds import CHORDS, find_holds
@@ -124,8 +124,8 @@ def landed_loads(spec: TrussFile, layout: Layout) -> Iterator[LandedLoad]:
                 "on": load.on,
                 "line_load": load.line_load,
                 "description": describe(load),
-                "stretches": list(_line_loads(layout, parts)),
-                "arrows": [one for one in _point_loads(layout, parts) if one["down"] or one["horizontal"]],
+                "stretches": list(line_loads_of(layout, parts)),
+                "arrows": [one for one in point_loads_of(layout, parts) if one["down"] or one["horizontal"]],
             }
 
 

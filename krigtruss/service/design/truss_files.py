@@ -13,7 +13,7 @@ import tomli_w
 from typing_extensions import TypedDict
 
 from krigtruss.service import limits
-from optimise.result.design_file import _entry
+from optimise.result.design_file import entry_block
 from optimise.truss.offered_sections import OfferedSections
 from optimise.truss.spec import TrussFile, load_truss, parse_truss
 from steelwork.catalogue import COLD, HOT
@@ -45,7 +45,7 @@ def opened(data: bytes, name: str) -> dict[str, Any]:
 def as_toml(spec: TrussFile) -> str:
     """Loads and combinations are written as blocks, to which a user can add another."""
     keys = spec.to_dict()
-    blocks = [_entry(key, one) for key in ("loads", "combinations") for one in keys.pop(key, [])]
+    blocks = [entry_block(key, one) for key in ("loads", "combinations") for one in keys.pop(key, [])]
     return "\n".join(
         ["# A truss for krigtruss. Units: mm, kN, kN/m, degrees.\n" + tomli_w.dumps(keys), *blocks]
     )
