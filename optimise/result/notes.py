@@ -164,6 +164,7 @@ def warnings(verdict: Verdict, result: CheckResult) -> list[str]:
         )
     if model.spec.rules.secondary_moments and model.ends.has_pins:
         notes.append("Pinned joints have no secondary moments to count.")
+    notes += model.truss.offered.notes
     if not model.rules.in_force:
         notes.append(f"The rule set is {model.rules.title}.")
     if ends := {(one["joint"], one["brace"]) for one in result["fallbacks"]}:

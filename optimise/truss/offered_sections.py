@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from steelwork.joint_matrix import shear_area
 from steelwork.joints.node import Brace, geometry_limits
 from steelwork.sections import CircularSection, Section
 
+if TYPE_CHECKING:
+    from steelwork.userfiles.tables import Table
+
 MAX_SECTIONS = 2000
 _ROLES = {"top": ("top", "chords"), "bottom": ("bottom", "chords"), "brace": ("braces",)}
 _KEYWORDS = ("top", "bottom", "chords", "braces")
@@ -28,7 +32,7 @@ class OfferedSections:
     def __init__(self, spec: TrussFile) -> None:
         finish, expand = spec.steel.finish, partial(_expand, spec)
         lists = {key: expand(names, f"sections.{key}") for key, names in spec.sections.items()}
-        own = _read_catalogue(spec) if spec.catalogue.file else None
+        own, self.notes = _read_catalogue(spec) if spec.catalogue.file else (None, [])
         chords, braces = spec.catalogue.chords, spec.catalogue.braces
         offer = expand(chords, "catalogue.chords") if chords else own or expand(["SHS", "RHS"], "")
         each_chord = (lists.get(role) or lists.get("chords") or offer for role in ("top", "bottom"))
@@ -90,11 +94,16 @@ def _expand(spec: TrussFile, names: Sequence[str], place: str) -> list[Section]:
     return sections
 
 
-def _read_catalogue(spec: TrussFile) -> list[Section]:
-    """Read a table with the columns h, b and t (or d and t), or with a column of section names."""
+def _read_catalogue(spec: TrussFile) -> tuple[list[Section], list[str]]:
+    """The sections of the user's table, and what was skipped or assumed in reading it."""
     from steelwork.userfiles.tables import read_table
 
-    table, finish = read_table(spec.locate(spec.catalogue.file or "")), spec.steel.finish
+    table = read_table(spec.locate(spec.catalogue.file or ""))
+    return _sections_of(table, spec.steel.finish), [f"The section table: {note}." for note in table.notes]
+
+
+def _sections_of(table: "Table", finish: str) -> list[Section]:
+    """From the columns h, b and t (or d and t), or from a column of section names."""
     if len(table) > MAX_SECTIONS:
         raise InputError(f"{table.name}: {len(table)} sections, and the limit is {MAX_SECTIONS}")
     places = [f"{table.name}: line {line}" for line in table.lines]

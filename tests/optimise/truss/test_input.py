@@ -123,3 +123,10 @@ def test_any_value_gives_a_result_or_an_input_error(key, value):
         assert 0 < krigtruss.check(data)["utilisation"] <= 999
     except krigtruss.InputError as error:
         assert "\n" not in str(error)
+
+
+def test_a_row_that_the_section_table_skips_is_named_in_the_result(truss, tmp_path):
+    table = tmp_path / "stock.csv"
+    table.write_text("h,b,t\n120,120,5\n#100,100,5\n60,60,4\n")
+    warnings = krigtruss.check(truss(catalogue={"file": str(table)}))["warnings"]
+    assert any(text.startswith("The section table:") and "line 3" in text for text in warnings)
