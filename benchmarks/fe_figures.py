@@ -4,12 +4,13 @@ import sys
 from collections import Counter
 
 import numpy as np
-from surrogate_common import ROOT, markdown, percent, publish
+from surrogate_common import ROOT, markdown, publish
 
 import krigtruss
 from surrogate.campaign.plan import Run, read_campaign
 from surrogate.campaign.results import Row
 from surrogate.tables.text_rows import read_rows
+from surrogate.training.shipping import RECIPES
 
 DATA = ROOT / "training_data"
 
@@ -36,21 +37,25 @@ def convergence() -> str:
         found = samples(f"verification/mesh_{name}")
         for joint, target in dict.fromkeys((run.joint, run.target) for run, _ in found):
             *rough, best = [float(row[target]) for run, row in found if run.joint == joint]
-            cells = [*(f"{100 * (value / best - 1):+.1f} %" for value in rough), f"{best:.5g}", ""]
-            lines.append(
-                [f"`{target}`", f"{joint.chord.name}, {joint.brace.name}, {joint.angle:g}°", *cells[:4]]
-            )
+            cells = [*(f"{100 * (value / best - 1):+.1f} %" for value in rough), f"{best:.5g}"]
+            lines.append([f"`{target}`", f"{joint.chord.name}, {joint.brace.name}, {joint.angle:g}°", *cells])
     return markdown(["target", "chord, brace, angle", *meshes], lines)
 
 
 def correction() -> str:
-    pairs = krigtruss.load("y-stiffness").predictors["S_ini"].differences[0]
-    excess = pairs.before[:, 0] / pairs.values - 1
-    score = krigtruss.validate("y-stiffness", DATA / "y_stiffness_finer_validation.csv")["targets"]["S_ini"]
-    header = ["pairs", "excess of `fine`: least", "mean", "greatest", "validation joints on `finest`"]
-    cells = [len(excess), *map(percent, (excess.min(), excess.mean(), excess.max())), score["rows"]]
-    cells += [percent(score[name]) for name in ("mean_error", "max_error", "coverage")]
-    return markdown([*header, "mean error", "worst", "inside the interval"], [cells])
+    lines = []
+    for name, recipe in RECIPES.items():
+        for target, stem in recipe.tables.items():
+            if (DATA / f"{stem}_finer.csv").exists():
+                (pairs,) = krigtruss.load(name).predictors[target].differences
+                excess = 100 * (pairs.before[:, 0] / pairs.values - 1)
+                meshes = [samples(table)[0][0].mesh for table in (stem, f"{stem}_finer")]
+                cells = [
+                    f"{one:+.1f} %".replace("-", "−") for one in (excess.min(), excess.mean(), excess.max())
+                ]
+                lines.append([f"`{name}`", f"`{target}`", *meshes, len(excess), *cells])
+    header = ["model", "target", "samples' mesh", "finer mesh", "pairs", "excess: least", "mean", "greatest"]
+    return markdown(header, lines)
 
 
 def matrix_convergence() -> str:

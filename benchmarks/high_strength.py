@@ -11,6 +11,7 @@ from surrogate_common import ROOT, markdown, publish
 import krigtruss
 from steelwork.curves import read_curve
 from steelwork.fe.analyses import curve_limit
+from steelwork.fe.joint import YJoint
 from steelwork.joints.face import face_axial, face_in_plane
 from steelwork.rules import high_strength_factor
 from surrogate.campaign.results import stored_curve
@@ -22,19 +23,32 @@ TITLES = {"N_pl": "brace compression", "M_pl": "in-plane bending"}
 STRONG_BRACE = 1.25  # times the formula's load, so that the chord is what fails
 
 
+def readings(name: str, target: str) -> dict[YJoint, np.ndarray]:
+    """The plastic and the ultimate resistance of each joint of a campaign."""
+    found = {
+        run.joint: read_curve(stored_curve(row), curve_limit(run.joint, LOADS[target]))
+        for run, row in samples(name)
+    }
+    return {joint: np.array([one.plastic, one.ultimate]) for joint, one in found.items()}
+
+
+def to_fine_mesh(target: str) -> np.ndarray:
+    """The median ratio of each resistance on the fine mesh to that on the samples' own."""
+    own, fine = (readings(CAMPAIGNS[target] + ending, target) for ending in ("", "_finer"))
+    return np.median([fine[joint] / own[joint] for joint in fine], axis=0)
+
+
 def chord_failures(target: str) -> dict[str, np.ndarray]:
     """The joints with a strong brace, and their FE resistances over the chord-face formula."""
-    found = []
-    for run, row in samples(CAMPAIGNS[target]) + samples(f"{CAMPAIGNS[target]}_validation"):
-        j = run.joint
+    found, factors, stem = [], to_fine_mesh(target), CAMPAIGNS[target]
+    for j, resistances in (readings(stem, target) | readings(f"{stem}_validation", target)).items():
         beta, eta = j.b1 / j.b0, j.h1 / j.b0
         if target == "N_pl":
             formula, brace = face_axial(j.fy, j.t0, beta, eta, j.sin) / 1e3, j.brace.A * j.fy / 1e3
         else:
             formula, brace = face_in_plane(j.fy, j.t0, j.h1, beta, eta) / 1e6, j.brace.Wpl_y * j.fy / 1e6
         if brace >= STRONG_BRACE * formula:
-            reading = read_curve(stored_curve(row), curve_limit(j, LOADS[target]))
-            ratios = {"plastic": reading.plastic / formula, "ultimate": reading.ultimate / formula}
+            ratios = dict(zip(("plastic", "ultimate"), factors * resistances / formula, strict=True))
             found.append({name: getattr(j, name) for name in (*GEOMETRY, "fy")} | ratios | {"beta": beta})
     return {name: np.array([one[name] for one in found], float) for name in found[0]}
 

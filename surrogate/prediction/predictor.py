@@ -49,7 +49,8 @@ class Predictor:
 
     `pseudo` has the inputs, the value and the 95 % bounds of each pseudo point, and `checks` the inputs and
     the value of each validation sample. Neither takes part in errors of cross-validation or in the domain.
-    The `differences` correct the GP's estimates in turn; all the samples are at the GP's own level.
+    The `differences` correct the GP's estimates in turn. The samples are at the GP's own level, and the
+    validation samples at the corrected one, so that they judge what a query gets.
     `stated` speaks for the GP, and `stated_difference` for the difference that is `followed`.
     """
 
@@ -106,7 +107,7 @@ class Predictor:
 
     @cached_property
     def uncorrected(self) -> "Predictor":
-        return replace(self, differences=()) if self.differences else self
+        return replace(self, differences=(), checks=self.checks[:0]) if self.differences else self
 
     @cached_property
     def served_values(self) -> np.ndarray:
@@ -210,11 +211,11 @@ class Predictor:
         return score
 
     def validated(self) -> Tested | None:
-        """The validation samples, which no fit has seen, with the estimates at their own level."""
+        """The validation samples, which no fit has seen, with their estimates."""
         if not len(self.checks):
             return None
         rows = self.checks[:, :-1]
-        return rows, self.uncorrected.estimate(rows, bounds=True), self.checks[:, -1]
+        return rows, self.estimate(rows, bounds=True), self.checks[:, -1]
 
     def validation(self) -> Score | None:
         tested = self.validated()

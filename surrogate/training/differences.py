@@ -14,8 +14,6 @@ from surrogate.gp.hyperparameters import first_guess, fit_kernel
 from surrogate.gp.kernels import Kernel
 from surrogate.gp.posterior import EXACT_LIMIT, Posterior, condition
 from surrogate.prediction.difference import Difference, feature_table, shifted
-from surrogate.prediction.matrix_model import MatrixModel
-from surrogate.prediction.model import Model
 from surrogate.prediction.predictor import Predictor, StatedError, error_span
 from surrogate.prediction.scales import Scaling
 from surrogate.prediction.storage.difference import MOST_DIFFERENCES
@@ -178,40 +176,6 @@ def learn_difference(
 
 
 def corrected(predictor: Predictor, difference: Difference, stated: StatedError | None = None) -> Predictor:
-    """The predictor with one more difference. Validation samples cannot judge the level of another source."""
-    checks = predictor.checks if difference.paired else predictor.checks[:0]
-    return replace(
-        predictor, differences=(*predictor.differences, difference), checks=checks, stated_difference=stated
-    )
-
-
-def with_difference(
-    model: Model,
-    rows: np.ndarray,
-    values: np.ndarray,
-    *,
-    target: str | None = None,
-    coarse: np.ndarray | None = None,
-) -> Model:
-    """The model, corrected to follow `values` (n,) at `rows` (n, the target's inputs), with wider intervals.
-
-    For pairs of runs, `coarse` has the results of the same rows on the model's own mesh. The difference is
-    then learned between the two runs, free of the model's error, and the model keeps its validation samples,
-    which go on judging it at the level of its own mesh. `target` is needed if the model has several.
-    """
-    if isinstance(model, MatrixModel):
-        raise InputError(f"{model.name}: a matrix model is corrected as a whole, by `with_finer_mesh`")
-    if (target := target or ", ".join(model.targets)) not in model.predictors:
-        raise InputError(f"target: name one of {', '.join(model.targets)}")
-    predictor, rows, values = model.predictors[target], np.asarray(rows, float), np.asarray(values, float)
-    names, results = predictor.feature_map.inputs, [values] if coarse is None else [values, coarse]
-    shaped = rows.shape[1:] == (len(names),) and all(np.shape(one) == (len(rows),) for one in results)
-    if not (shaped and len(rows) and np.isfinite(np.column_stack([rows, *results])).all()):
-        raise InputError(f"{target}: needs finite rows of {', '.join(names)}, and one result for each")
-    before = predictor.estimate(rows, bounds=True) if coarse is None else np.array([coarse] * 3, float)
-    learned = learn_difference(predictor, rows, values, before, paired=coarse is not None)
-    return replace(
-        model,
-        predictors={**model.predictors, target: corrected(predictor, learned.difference, learned.stated)},
-        version="",
-    )
+    """The predictor with one more difference. Its validation samples cannot judge the new level."""
+    differences = (*predictor.differences, difference)
+    return replace(predictor, differences=differences, checks=predictor.checks[:0], stated_difference=stated)

@@ -21,9 +21,9 @@ from surrogate.shipped import shipped
 from surrogate.tables.matrix_samples import matrix_samples
 from surrogate.tables.samples import further_samples
 from surrogate.tables.text_rows import read_rows
-from surrogate.training.differences import with_difference
 from surrogate.training.matrix_fitting import with_finer_mesh
 from surrogate.training.matrix_models import train_matrix
+from surrogate.training.mesh_pairs import on_finer_mesh
 from surrogate.training.train import train_model
 
 _FEWEST_PAIRS = 25
@@ -32,10 +32,10 @@ _OWN = "FE runs by `krigtruss sample`"
 
 @dataclass(frozen=True)
 class Recipe:
-    """`tables` maps each target to its table. TABLE_validation.csv, if there is one, is never fitted.
+    """`tables` maps each target to its table. No table whose name ends in _validation is ever fitted.
 
-    TABLE_radii.csv and TABLE_radii_validation.csv have further joints, with corner radii of their own.
-    TABLE_finer.csv has some of the table's joints on a finer mesh.
+    TABLE_radii.csv has further joints, with corner radii of their own. TABLE_finer.csv has some of the
+    table's joints on a finer mesh, and TABLE_finer_validation.csv other joints on that mesh.
     """
 
     description: str
@@ -99,9 +99,9 @@ RECIPES = {
 }
 
 
-def _with_radii(data: Path, stem: str, suffix: str = "") -> tuple[Table, list[Path]]:
+def _with_radii(data: Path, stem: str) -> tuple[Table, list[Path]]:
     """A table, followed by the joints that have radii of their own; and the files that they came from."""
-    plain, rounded = data / f"{stem}{suffix}.csv", data / f"{stem}_radii{suffix}.csv"
+    plain, rounded = data / f"{stem}.csv", data / f"{stem}_radii.csv"
     if not rounded.exists():
         return read_table(plain), [plain]
     rows = [
@@ -117,17 +117,19 @@ def _with_radii(data: Path, stem: str, suffix: str = "") -> tuple[Table, list[Pa
 
 
 def _on_finer_mesh(model: Model, target: str, path: Path) -> Model:
-    """Correct a model by a table that repeats some of its joints on a finer mesh, once it has enough."""
-    if not path.exists() or sum(row["status"] == "ok" for row in read_rows(path)) < _FEWEST_PAIRS:
-        return model
+    """Correct a model by a table that repeats some of its joints on a finer mesh, and attach its checks."""
     predictor = model.predictors[target]
     finer = further_samples(read_table(path), model, predictor)
+    if len(finer.rows) < _FEWEST_PAIRS:
+        raise InputError(f"{path}: needs {_FEWEST_PAIRS} finished runs, and has {len(finer.rows)}")
     same = np.isclose(finer.rows[:, None], predictor.rows, rtol=1e-6).all(axis=2)
     if not same.any(axis=1).all():
         raise InputError(f"{path}: has a joint that is not among the samples of {target}")
-    coarse = predictor.values[same.argmax(axis=1)]
-    model = with_difference(model, finer.rows, finer.values, target=target, coarse=coarse)
-    return replace(model, sources=(*model.sources, f"training_data/{path.name}"))
+    checks = further_samples(read_table(path.with_stem(f"{path.stem}_validation")), model, predictor)
+    predictor = on_finer_mesh(predictor, same.argmax(axis=1), finer.values)
+    predictor = replace(predictor, checks=np.column_stack([checks.rows, checks.values]))
+    sources = (*model.sources, f"training_data/{path.name}")
+    return replace(model, predictors={**model.predictors, target: predictor}, sources=sources)
 
 
 def _build_matrix(name: str, data: Path) -> tuple[Model, list[str]]:
@@ -163,16 +165,14 @@ def build(name: str, data: Path) -> tuple[Model, list[str]]:
             predictor = replace(
                 predictor, feature_map=feature_map, domain=Domain.around(feature_map, predictor.rows)
             )
-        if (data / f"{stem}_validation.csv").exists():
-            checks = further_samples(_with_radii(data, stem, "_validation")[0], model, predictor)
-            predictor = replace(predictor, checks=np.column_stack([checks.rows, checks.values]))
         predictors[target] = predictor
         sources += [f"training_data/{path.relative_to(data).as_posix()}" for path in paths]
         units |= dict(model.input_units)
         notes += findings.notes
     model = Model(name, predictors, recipe.description, recipe.credit, tuple(dict.fromkeys(sources)), units)
     for target, stem in recipe.tables.items():
-        model = _on_finer_mesh(model, target, data / f"{stem}_finer.csv")
+        if recipe.credit == _OWN:
+            model = _on_finer_mesh(model, target, data / f"{stem}_finer.csv")
     return model, notes
 
 

@@ -302,9 +302,38 @@ def _refit(old: Predictor, new: Samples, offset: Offset, job: _Job) -> _Outcome:
     return outcome
 
 
+def _on_the_samples_mesh(old: Predictor, new: Samples) -> bool:
+    """Whether rows match a model as it was before its correction for the mesh, and better than after it."""
+    if not old.differences or not all(one.paired for one in old.differences):
+        return False
+    own, estimates = old.uncorrected, old.uncorrected.estimate(new.rows, bounds=True)
+    seen = _witnesses(own, new.rows, estimates)
+    rows, values, estimates = new.rows[seen], new.values[seen], estimates[:, seen]
+    if not len(rows) or find_offset(own, rows, values).systematic or too_many_miss(estimates, values):
+        return False
+    before, after = (old.errors(rows, one[0], values) for one in (estimates, old.correct(rows, estimates)))
+    return bool(np.median(before - after) < 0)
+
+
+def _joining_the_samples(old: Predictor, new: Samples, job: _Job) -> tuple[Predictor, TargetUpdate]:
+    """Update beneath the correction for the mesh, which following such rows would undo."""
+    job.findings.add(
+        f"{new.target}: the new rows match the model's samples, not its answers, which are corrected for the "
+        "samples' mesh. So that correction applies to them too; --align new follows them as they are"
+    )
+    own, report = _update_predictor(old.uncorrected, new, job)
+    checks = _unseen_checks(old, new.rows)
+    predictor = replace(own, differences=(*own.differences, *old.differences), checks=checks)
+    report["before"]["validation"] = replace(old, checks=checks).validation()
+    report["after"]["validation"] = predictor.validation()
+    return predictor, report
+
+
 def _update_predictor(old: Predictor, new: Samples, job: _Job) -> tuple[Predictor, TargetUpdate]:
     if not len(new.rows):
         raise InputError(f"{job.source}: has no usable rows; {'; '.join(new.notes)}")
+    if job.align != "new" and _on_the_samples_mesh(old, new):
+        return _joining_the_samples(old, new, job)
     findings, compared = job.findings, comparable(old, new.rows)
     findings.add(*new.notes)
     offset = find_offset(old, new.rows[compared], new.values[compared])

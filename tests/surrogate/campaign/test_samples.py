@@ -12,15 +12,13 @@ from surrogate.tables.text_rows import read_rows
 
 DATA = shipped("training_data")
 CAMPAIGNS = sorted(str(path.relative_to(DATA).with_suffix("")) for path in DATA.rglob("*.toml"))
-UNFINISHED = ("y_resistance_axial_finer", "y_resistance_bending_finer")  # no model uses them yet
 SIZES = ("b0", "h0", "t0", "b1", "h1", "t1")
 
 
 def samples(name):
     runs = {run.id: run for run in read_campaign(DATA / f"{name}.toml").runs()}
     rows = read_rows(DATA / f"{name}.csv")
-    done = [row["run"] for row in rows]
-    assert done == (list(runs)[: len(done)] if name in UNFINISHED else list(runs))
+    assert [row["run"] for row in rows] == list(runs)
     return [(runs[row["run"]], row) for row in rows]
 
 

@@ -5,6 +5,7 @@ import io
 import subprocess
 import sys
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -38,19 +39,22 @@ SIZES = ("--chord", "150x150x8", "--brace", "100x100x8", "--angle", 60)
         ("y-stiffness-op", "S_op", 25, 0.02, None),
         ("y-stiffness-axial", "C_ini", 25, 0.02, None),
         ("y-stiffness-fillet", "S_ini", 25, 0.02, None),
-        ("y-resistance", "N_pl", 25, 0.03, 0.12),  # the aim is 0.10; docs/models.md says why it is missed
+        ("y-resistance", "N_pl", 25, 0.03, 0.12),  # docs/models.md says where the worst errors are
         ("y-resistance", "M_pl", 25, 0.03, 0.10),
     ],
 )
 def test_accuracy_on_the_validation_samples(name, target, rows, mean, worst):
-    table = shipped("training_data") / f"{shipping.RECIPES[name].tables[target]}_validation.csv"
-    result = krigtruss.validate(name, table)
-    assert not any("flatter" in note for note in result["notes"])
-    if name == "y-stiffness":  # these samples are on the fine mesh, so they judge it before its correction
-        result = krigtruss.load(name).describe()["targets"][target]["validation"]
-    assert result["rows"] >= rows and result["mean_error"] <= mean
-    assert worst is None or result["max_error"] <= worst
-    assert 0.9 <= result["coverage"] <= 0.99 if name == "y-stiffness" else result["coverage"] >= 0.85
+    """On the finer mesh as a query is answered, and on the samples' own before the correction for it."""
+    stem = shipped("training_data") / shipping.RECIPES[name].tables[target]
+    model = krigtruss.load(name)
+    served = krigtruss.validate(name, f"{stem}_finer_validation.csv")
+    stored = model.describe()["targets"][target]["validation"]
+    assert stored == pytest.approx({key: served[key] for key in stored}) and served["coverage"] >= 0.9
+    own = replace(model, predictors={target: model.predictors[target].uncorrected})
+    for result in (served, krigtruss.validate(own, f"{stem}_validation.csv")):
+        assert not any("flatter" in note for note in result["notes"])
+        assert result["rows"] >= rows and result["mean_error"] <= mean
+        assert worst is None or result["max_error"] <= worst
 
 
 @pytest.mark.parametrize("name", SHIPPED)
@@ -277,13 +281,13 @@ def test_models_lists_every_file_with_credit_and_domain(cli):
     assert not chs.in_domain(d0=270, t0=13, d1=320, t1=15)
 
 
-def test_the_stiffness_is_corrected_for_its_mesh():
-    """Without the correction, the model is 1 % too stiff for joints on the finest mesh that it never saw."""
-    table = read_table(shipped("training_data") / "y_stiffness_finer_validation.csv")
-    model = krigtruss.load("y-stiffness")
-    joints = {name: table.column(name).values for name in (*model.inputs, *model.radii)}
-    value, lower, upper = model.interval(**joints)
-    sampled = table.column("S_ini").values
-    known = np.isfinite(sampled)
-    assert abs(np.mean(value[known] / sampled[known]) - 1) < 0.003
-    assert np.mean(((lower <= sampled) & (sampled <= upper))[known]) >= 0.85
+@pytest.mark.parametrize("name", [name for name in SHIPPED if name.startswith("y-") and name != "y-matrix"])
+def test_a_model_is_corrected_for_its_mesh(name):
+    """For joints on the finer mesh that it never saw, the correction takes away most of the excess."""
+    for predictor in krigtruss.load(name).predictors.values():
+        rows, runs = predictor.checks[:, :-1], predictor.checks[:, -1]
+        before, after = (
+            np.median(one.estimate(rows, bounds=False)[0] / runs) - 1
+            for one in (predictor.uncorrected, predictor)
+        )
+        assert abs(after) < before / 2

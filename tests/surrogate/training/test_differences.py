@@ -1,14 +1,17 @@
 """Updating with rows from another source: a closed-form truth, times a known trend or scatter."""
 
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import krigtruss
-from steelwork.userfiles.tables import to_csv
+from steelwork.userfiles.tables import read_table, to_csv
 from surrogate.gp.posterior import Posterior
-from surrogate.training.differences import with_difference
+from surrogate.shipped import shipped
+from surrogate.training.differences import corrected, learn_difference
+from surrogate.training.mesh_pairs import on_finer_mesh
 from surrogate.training.offsets import find_offset
 
 pytestmark = pytest.mark.filterwarnings("ignore::surrogate.prediction.model.OutOfDomainWarning")
@@ -140,23 +143,42 @@ def test_far_from_the_new_rows_the_interval_admits_the_guess(base):
     new = runs(40, 1, lambda x, z: 0.8)
     near = new["x"] < 0.25
     rows = np.column_stack([new["x"], new["z"], new["b"]])[near]
-    value, lower, _ = with_difference(krigtruss.load(base), rows, new["y"][near]).interval(
-        x=[0.1, 0.9], z=0.5
-    )
+    old = krigtruss.load(base)
+    own = old.predictors["y"]
+    difference = learn_difference(own, rows, new["y"][near], own.estimate(rows, bounds=True)).difference
+    value, lower, _ = replace(old, predictors={"y": corrected(own, difference)}).interval(x=[0.1, 0.9], z=0.5)
     assert 1 - lower[0] / value[0] < 0.02 < 0.1 < 1 - lower[1] / value[1]
 
 
-def test_pairs_of_runs_correct_a_model_and_leave_its_validation_alone():
-    old = krigtruss.load("y-stiffness-op")
-    samples = old.predictors["S_op"]
-    rows, coarse, beta = samples.rows, samples.values, samples.rows[:, 3] / samples.rows[:, 0]
-    fine = coarse * (1 - 0.06 * beta) * np.random.default_rng(0).normal(1, 0.003, len(rows))
-    new = with_difference(old, rows[:24], fine[:24], coarse=coarse[:24])
-    before, after = (one.predictors["S_op"].estimate(rows, bounds=True) for one in (old, new))
+def test_pairs_of_runs_correct_a_model_and_widen_its_intervals():
+    old = krigtruss.load("y-stiffness-op").predictors["S_op"].uncorrected
+    rows, beta = old.rows, old.rows[:, 3] / old.rows[:, 0]
+    fine = old.values * (1 - 0.06 * beta) * np.random.default_rng(0).normal(1, 0.003, len(rows))
+    new = on_finer_mesh(old, np.arange(24), fine[:24])
+    before, after = (one.estimate(rows, bounds=True) for one in (old, new))
     assert np.abs(after[0] / before[0] - (1 - 0.06 * beta)).mean() < 0.004
     assert (after[2] / after[1] > before[2] / before[1]).all()
-    assert new.predictors["S_op"].validation() == samples.validation()
-    one_by_one = [new.predictors["S_op"].interval_at(row) for row in rows.tolist()]
-    np.testing.assert_allclose(one_by_one, after.T, rtol=1e-6)
-    with pytest.raises(krigtruss.InputError, match="one result for each"):
-        with_difference(old, rows[:5], fine[:4])
+    np.testing.assert_allclose([new.interval_at(row) for row in rows.tolist()], after.T, rtol=1e-6)
+
+
+def test_the_intervals_grow_by_the_scatter_of_the_pairs():
+    """With 5 % of scatter, which swamps the model's own error, 95 % of runs lie within about 10 %."""
+    old = krigtruss.load("y-stiffness-op").predictors["S_op"].uncorrected
+    fine = old.values * np.random.default_rng(1).lognormal(-0.03, 0.05, len(old.rows))
+    _, lower, upper = on_finer_mesh(old, np.arange(30), fine[:30]).estimate(old.rows[30:], bounds=True)
+    assert 0.9 <= np.mean((lower <= fine[30:]) & (fine[30:] <= upper)) <= 0.99
+
+
+@pytest.mark.parametrize(("align", "level"), [("none", "finer_validation"), ("new", "validation")])
+def test_rows_on_the_samples_own_mesh_do_not_undo_the_correction_for_it(tmp_path, align, level):
+    """The default mesh of a resistance reads about 5 % above the fine one, which is the unsafe side."""
+    data, out = shipped("training_data"), tmp_path / "new.ktm"
+    result = krigtruss.update(
+        "y-resistance", data / "y_resistance_bending_validation.csv", out=out, align=align
+    )
+    assert any("correction applies to them too" in note for note in result["notes"]) == (align == "none")
+    runs = read_table(data / f"y_resistance_bending_{level}.csv")
+    model = krigtruss.load(out)
+    rows = np.column_stack([runs.numbers(name) for name in model.inputs])
+    ratios = model.predictors["M_pl"].estimate(rows, bounds=False)[0] / runs.numbers("M_pl")
+    assert np.median(ratios) == pytest.approx(1, abs=0.015)
