@@ -55,7 +55,7 @@ def figures(docs: Path = DOCS) -> str:
     speed = Table(docs, "surrogate-benchmarks.md", "<!-- speed -->")
     code = Table(docs, "validation.md", "# Validation").cell("difference", "[T, Y and K gap joints")
     roof = Table(docs, "search.md", "## Figures").cell("result", "`examples/roof.toml`")
-    coarseness = _span(meshes.column("medium", "`M_pl`") + meshes.column("medium", "`N_pl`"))
+    coarseness = _span(meshes.column("fine", "`M_pl`") + meshes.column("fine", "`N_pl`"))
     rows = [
         [
             "[Eurocode resistance of T, Y and K gap joints](docs/validation.md#t-y-and-k-gap-joints)",
@@ -77,7 +77,8 @@ def figures(docs: Path = DOCS) -> str:
         ],
         [
             "[The FE mesh behind those resistances](docs/fe-samples.md#mesh-convergence)",
-            f"The medium mesh reads {coarseness} against the fine one, which is the unsafe side. "
+            f"They are corrected to the fine mesh, which still reads {coarseness} against the finest one. "
+            "That is the unsafe side. "
             "The errors above are measured against FE runs, so they leave out the error of those runs.",
         ],
         [
