@@ -30,6 +30,9 @@ from surrogate.tables.inputs import (
     is_numeric,
 )
 
+# Tables of T joints or of square tubes leave these out. One height alone may be a slip.
+_PLAINLY_MEANT = (["angle"], ["h0", "h1"], ["h0", "h1", "angle"])
+
 
 def model_column(table: Table, model: Model, name: str) -> Column | None:
     """The column of a model's input or target. `L_m` serves for `L_mm`, but one input never for another."""
@@ -104,7 +107,7 @@ def _query_joints(table: Table, model: Model, notes: list[str]) -> JointColumns:
     absent = [name for name in GEOMETRY if name in model.inputs and name not in joints.sources]
     if "beta" in joints.sources:
         absent = [name for name in absent if name == "angle"]
-    if absent and (unknown or absent != ["angle"]):
+    if absent and (unknown or absent not in _PLAINLY_MEANT):
         hint = f"; if it is among {listed(unknown, 8)}, use --column {absent[0]}=COLUMN" if unknown else ""
         raise InputError(f"{table.name}: no column {absent[0]}, which {model.name} needs{hint}")
     notes += joints.notes + joints.conversions

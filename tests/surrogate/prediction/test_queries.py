@@ -291,3 +291,11 @@ def test_a_model_is_corrected_for_its_mesh(name):
             for one in (predictor.uncorrected, predictor)
         )
         assert abs(after) < before / 2
+
+
+def test_a_table_of_square_tubes_needs_no_heights_as_in_training(cli, tmp_path):
+    (tmp_path / "square.csv").write_text("b0,t0,b1,t1,angle\n150,8,100,8,60\n")
+    done = cli("predict", "y-stiffness", tmp_path / "square.csv")
+    assert "taken as square chords" in done.err
+    predicted = float(done.out.splitlines()[1].split(",")[5])
+    assert predicted == pytest.approx(krigtruss.load("y-stiffness").predict(**JOINT), rel=1e-4)
