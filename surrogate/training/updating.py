@@ -193,6 +193,24 @@ def _two_level_warnings(old: Predictor, rows: np.ndarray) -> list[str]:
 
 
 def _following_new(old: Predictor, new: Samples, job: _Job, *, joining: bool = False) -> _Outcome:
+    """Rows with a new label or value of a constant cannot show the difference, so they are pooled after."""
+    known = comparable(old, new.rows)
+    if not known.any():
+        return _as_they_are(old, new, job)
+    first = _with_difference(old, _only(new, known), job, joining=joining)
+    if known.all():
+        return first
+    rest = _as_they_are(first.predictor, _only(new, ~known), job)
+    used = replace(
+        new,
+        rows=np.vstack([first.new.rows, rest.new.rows]),
+        values=np.append(first.new.values, rest.new.values),
+        lines=np.append(first.new.lines, rest.new.lines),
+    )
+    return _Outcome(rest.predictor, used, np.hstack([first.held_out, rest.held_out]), stated=first.stated)
+
+
+def _with_difference(old: Predictor, new: Samples, job: _Job, *, joining: bool) -> _Outcome:
     """If `joining`, the rows agree with those of the last difference, which is learned again from both."""
     earlier, samples = old.followed if joining else None, new
     if earlier is not None:
@@ -359,7 +377,9 @@ def _update_predictor(old: Predictor, new: Samples, job: _Job) -> tuple[Predicto
     findings.add(*predictor.domain.gap_warnings())
     before, after = old.domain.ranges, predictor.domain.ranges
     if grown := [
-        f"{name} {low:g} to {high:g}" for name, (low, high) in after.items() if before[name] != (low, high)
+        f"{name} {low:g} to {high:g}"
+        for name, (low, high) in after.items()
+        if before[name] != (low, high) and name not in old.feature_map.labels
     ]:
         findings.add(f"{old.target}: near the new rows, the domain now reaches {', '.join(grown)}")
     return predictor, report

@@ -126,9 +126,13 @@ def test_new_rows_at_two_levels_get_a_warning(updated):
     assert any("the new rows have only two levels of x" in note for note in result["notes"])
 
 
-def test_rows_that_repeat_the_samples_do_not_hide_the_models_own_error(updated):
-    result, met = updated(runs(40, 0, lambda x, z: 0.8), runs(300, 2, lambda x, z: 0.8), align="new")
-    assert result["cv_mean_error"] > 0.5 * met["mean_error"]
+def test_rows_that_repeat_the_samples_do_not_hide_the_models_own_error():
+    old = krigtruss.load("y-stiffness-op")
+    samples = old.predictors["S_op"]
+    new = with_difference(old, samples.rows[:7], 0.8 * samples.values[:7]).predictors["S_op"]
+    rows, values = samples.checks[:, :-1], 0.8 * samples.checks[:, -1]
+    met = new.score(rows, new.estimate(rows, bounds=True), values)
+    assert 0.7 < new.cross_validation()["mean_error"] / met["mean_error"] < 2
 
 
 def test_an_offset_is_found_although_rounding_spoils_the_models_covariance(base, monkeypatch):

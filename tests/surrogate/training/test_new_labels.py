@@ -43,6 +43,7 @@ def test_an_update_adds_a_label(path, tmp_path, new, align, level):
     result = krigtruss.update(path, new, out=tmp_path / "new.ktm", align=align)
     model = krigtruss.load(tmp_path / "new.ktm")
     assert model.categories == {"support": tuple(STIFFNESS)} and not result["outliers"]
+    assert result["cv_mean_error"] < 0.02 and result["after"]["mean_error"] < 0.02
     found = model.predict(L_mm=2000, h=100, support=["propped", "fixed", "pinned"])
     assert found == pytest.approx(level * 20**3 / np.array([107, 192, 48]), rel=0.02)
 
