@@ -127,9 +127,10 @@ def test_new_rows_at_two_levels_get_a_warning(updated):
 
 
 def test_rows_that_repeat_the_samples_do_not_hide_the_models_own_error():
-    old = krigtruss.load("y-stiffness-op")
-    samples = old.predictors["S_op"]
-    new = with_difference(old, samples.rows[:7], 0.8 * samples.values[:7]).predictors["S_op"]
+    samples = krigtruss.load("y-stiffness-op").predictors["S_op"]
+    before = samples.estimate(samples.rows[:7], bounds=True)
+    learned = learn_difference(samples, samples.rows[:7], 0.8 * samples.served_values[:7], before)
+    new = corrected(samples, learned.difference, learned.stated)
     rows, values = samples.checks[:, :-1], 0.8 * samples.checks[:, -1]
     met = new.score(rows, new.estimate(rows, bounds=True), values)
     assert 0.7 < new.cross_validation()["mean_error"] / met["mean_error"] < 2
@@ -166,11 +167,16 @@ def test_pairs_of_runs_correct_a_model_and_widen_its_intervals():
 
 
 def test_the_intervals_grow_by_the_scatter_of_the_pairs():
-    """With 5 % of scatter, which swamps the model's own error, 95 % of runs lie within about 10 %."""
+    """With 5 % of scatter, which swamps the model's own error, about 95 % of runs are inside.
+
+    Thirty pairs give the scatter only roughly, so the share is taken over several draws.
+    """
     old = krigtruss.load("y-stiffness-op").predictors["S_op"].uncorrected
-    fine = old.values * np.random.default_rng(1).lognormal(-0.03, 0.05, len(old.rows))
-    _, lower, upper = on_finer_mesh(old, np.arange(30), fine[:30]).estimate(old.rows[30:], bounds=True)
-    assert 0.9 <= np.mean((lower <= fine[30:]) & (fine[30:] <= upper)) <= 0.99
+    inside = []
+    for fine in old.values * np.random.default_rng(1).lognormal(-0.03, 0.05, (6, len(old.rows))):
+        _, lower, upper = on_finer_mesh(old, np.arange(30), fine[:30]).estimate(old.rows[30:], bounds=True)
+        inside.append((lower <= fine[30:]) & (fine[30:] <= upper))
+    assert 0.9 <= np.mean(inside) <= 0.99
 
 
 @pytest.mark.parametrize(("align", "level"), [("none", "finer_validation"), ("new", "validation")])
