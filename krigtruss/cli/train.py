@@ -35,7 +35,11 @@ def train(
     ] = None,
     pseudo_points: Annotated[
         bool | None,
-        typer.Option("--pseudo-points/--no-pseudo-points", help="Default: only if they help at the edges."),
+        typer.Option(
+            "--pseudo-points/--no-pseudo-points",
+            help="Default: only if they help at the edges. "
+            "If you ask for them, a joint's stiffness gets them from coarse FE runs.",
+        ),
     ] = None,
     keep_outliers: KeepOption = False,
     categories: Annotated[
