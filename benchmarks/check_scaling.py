@@ -7,8 +7,6 @@ import sys
 import time
 from collections.abc import Callable
 
-import numpy as np
-
 import krigtruss
 from optimise.checking.buckling import Buckling
 from optimise.checking.check import Verdict
@@ -39,7 +37,7 @@ def measure(panels: int) -> tuple[int, float, float]:
     )
     truss = Truss(spec)
     model = TrussModel(truss, truss.variants[0])
-    buckling, design = Buckling(model), np.array([[options[0] for options in model.variables.options]])
+    buckling, design = Buckling(model), model.variables.first_design[None]
     verdict = least_time(lambda: Verdict(buckling, design).utilisation, 50)
     return len(model.shapes), verdict, least_time(lambda: krigtruss.check(spec), 3)
 

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 _MOST_NAMES = 6
 
 
-def some(names: Iterable[str]) -> str:
+def some(names: Iterable[str], most: int = _MOST_NAMES) -> str:
     """The first few of the distinct names, and how many more there are."""
     names = list(dict.fromkeys(names))
-    more = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + f" and {more} more" * (more > 0)
+    more = len(names) - most
+    return ", ".join(names[:most]) + f" and {more} more" * (more > 0)
 
 
 def round_up(value: float, decimals: int) -> float:

@@ -5,7 +5,6 @@ from typing import Any, NotRequired
 
 from typing_extensions import TypedDict
 
-from krigtruss.api.joint_resistance import ResistanceResult
 from krigtruss.api.joint_y_stiffness import Query, StiffnessResult, answer, answer_one, prepare
 from krigtruss.api.k_stiffness import KStiffnessResult, k_joint
 from krigtruss.api.model_queries import ModelSource
@@ -14,7 +13,6 @@ from steelwork.errors import InputError
 
 __all__ = [
     "KStiffnessResult",
-    "ResistanceResult",
     "StiffnessArguments",
     "StiffnessResult",
     "stiffness",

@@ -61,7 +61,7 @@ def chosen_sections(model: TrussModel) -> np.ndarray:
         raise InputError(
             "`check` needs one height, panel count, grade and section each, not lists to choose from"
         )
-    return np.array([options[0] for options in model.variables.options])
+    return model.variables.first_design
 
 
 def optimise(

@@ -9,7 +9,8 @@ from typing import Any, Literal, get_type_hints
 
 from typing_extensions import TypedDict
 
-from krigtruss.api.joint_queries import KStiffnessResult, ResistanceResult, StiffnessResult
+from krigtruss.api.joint_queries import KStiffnessResult, StiffnessResult
+from krigtruss.api.joint_resistance import ResistanceResult
 from krigtruss.api.joint_results import JointResult
 from krigtruss.api.train import TrainResult
 from krigtruss.api.update import UpdateResult

@@ -8,6 +8,7 @@ from optimise.truss.joint_index import JointSet
 from optimise.truss.model import TrussModel
 from steelwork.frame import bars
 from steelwork.grades import E, G
+from steelwork.sections import Section
 
 
 class Structure:
@@ -46,6 +47,10 @@ class Structure:
         self.end_chords = self.chords[:, model.ends.joint_of] if model.joints else np.zeros(arms.shape, int)
         """(b, m, 2): the section number of the chord under each member end."""
         self.springs = Springs(model, slice(None), self.sections, self.end_chords, bound)
+
+    def section(self, member: int) -> Section:
+        """A member's section in the first design."""
+        return self.model.offered.of_shape[str(self.model.shapes[member])][self.sections[0, member]]
 
     def braces_of(self, joint_set: JointSet) -> list[np.ndarray]:
         """The (b, j) section numbers of each brace of some joints."""

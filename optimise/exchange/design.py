@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
-
 from optimise.checking.structure import Structure
 from optimise.report.text import rounded_up
 from optimise.result import design_result
@@ -29,8 +27,7 @@ class Design:
         return self.structure.model
 
     def section(self, member: int) -> Section:
-        model = self.model
-        return model.offered.of_shape[str(model.shapes[member])][self.structure.sections[0, member]]
+        return self.structure.section(member)
 
     @property
     def verdict(self) -> str:
@@ -46,7 +43,7 @@ class Design:
 
 def given_structure(model: TrussModel) -> Structure:
     """The structure of a model that leaves no section to choose."""
-    return Structure(model, np.array([[options[0] for options in model.variables.options]]))
+    return Structure(model, model.variables.first_design[None])
 
 
 def given_design(spec: TrussFile, models: Iterable[ModelSource]) -> Design:

@@ -27,7 +27,7 @@ def section_records(verdict: Verdict) -> list[SectionRecord]:
         grade = model.brace_grade if model.layout.is_brace[member] else model.chord_grade
         if (key := (model.offered.names[chosen], grade.name)) in found:
             continue
-        section = model.offered.of_shape[str(model.shapes[member])][chosen]
+        section = verdict.structure.section(member)
         rolled, fy = isinstance(section, ISection), grade.at(section.t).fy
         finish = "hot-rolled" if rolled else "hot-finished" if section.hot else "cold-formed"
         record: SectionRecord = {

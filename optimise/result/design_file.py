@@ -4,12 +4,15 @@ import os
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import tomli_w
 
 from optimise.truss.model import TrussModel
 from surrogate.prediction.modelfile import SHIPPED
+
+BLOCKS = ("loads", "combinations")
 
 
 def design_toml(model: TrussModel, design: np.ndarray, folder: Path | None) -> str:
@@ -37,8 +40,14 @@ def design_toml(model: TrussModel, design: np.ndarray, folder: Path | None) -> s
             )
     if files:
         data.setdefault("surrogates", {})["models"] = list(dict.fromkeys(files))
-    entries = [entry_block(key, one) for key in ("loads", "combinations") for one in data.pop(key, [])]
-    return "\n".join([header + tomli_w.dumps(data), *entries])
+    return header + with_blocks(data)
+
+
+def with_blocks(data: Mapping[str, Any]) -> str:
+    """The keys of a truss file as TOML, with a block for each load and combination."""
+    tables = {key: value for key, value in data.items() if key not in BLOCKS}
+    blocks = [entry_block(key, one) for key in BLOCKS for one in data.get(key, ())]
+    return "\n".join([tomli_w.dumps(tables), *blocks])
 
 
 def entry_block(key: str, table: Mapping[str, object]) -> str:

@@ -30,7 +30,7 @@ def member_records(verdict: Verdict) -> list[MemberRecord]:
             model.grades[member],
             on.N[:, 0, member],
         )
-        tube, pushed = offered.of_shape[str(model.shapes[member])][section], axial.argmin()
+        tube, pushed = verdict.structure.section(member), axial.argmin()
         compressed = axial[pushed] < -_LEAST_COMPRESSION
         records.append(
             {

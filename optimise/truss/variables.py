@@ -35,6 +35,11 @@ class DesignVariables:
         """The variable that chooses gap or overlap at each joint, or -1."""
         self._add_styles(truss.spec, joints, may_overlap)
 
+    @property
+    def first_design(self) -> np.ndarray:
+        """The first option of every variable: the only design, if the file leaves nothing to choose."""
+        return np.array([options[0] for options in self.options])
+
     def _add_styles(self, spec: TrussFile, joints: Sequence[Joint], may_overlap: bool) -> None:
         gapped = [joint.id for joint in joints if len(joint.braces) > 1 and not joint.separate]
         for name in spec.gaps:

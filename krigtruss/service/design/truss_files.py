@@ -9,11 +9,10 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import tomli_w
 from typing_extensions import TypedDict
 
 from krigtruss.service import limits
-from optimise.result.design_file import entry_block
+from optimise.result.design_file import with_blocks
 from optimise.truss.offered_sections import OfferedSections
 from optimise.truss.spec import TrussFile, load_truss, parse_truss
 from steelwork.catalogue import COLD, HOT
@@ -44,11 +43,7 @@ def opened(data: bytes, name: str) -> dict[str, Any]:
 
 def as_toml(spec: TrussFile) -> str:
     """Loads and combinations are written as blocks, to which a user can add another."""
-    keys = spec.to_dict()
-    blocks = [entry_block(key, one) for key in ("loads", "combinations") for one in keys.pop(key, [])]
-    return "\n".join(
-        ["# A truss for krigtruss. Units: mm, kN, kN/m, degrees.\n" + tomli_w.dumps(keys), *blocks]
-    )
+    return "# A truss for krigtruss. Units: mm, kN, kN/m, degrees.\n" + with_blocks(spec.to_dict())
 
 
 @cache

@@ -1,5 +1,7 @@
 """What an import leaves out and assumes."""
 
+from optimise.wording import some
+
 _MOST_NAMES = 40
 
 
@@ -13,12 +15,10 @@ class Sentences:
         self._names.setdefault(sentence, {}).update(dict.fromkeys(names))
 
     def listed(self) -> list[str]:
-        found = []
-        for sentence, names in self._names.items():
-            more = len(names) - _MOST_NAMES
-            words = ", ".join(list(names)[:_MOST_NAMES]) + f" and {more} more" * (more > 0)
-            found.append(sentence.replace("{}", words) if names else sentence)
-        return found
+        return [
+            sentence.replace("{}", some(names, _MOST_NAMES)) if names else sentence
+            for sentence, names in self._names.items()
+        ]
 
 
 class Notes:

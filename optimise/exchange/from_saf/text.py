@@ -7,10 +7,9 @@ from typing import Any
 import tomli_w
 
 from optimise.report.text import printable
-from optimise.result.design_file import entry_block
+from optimise.result.design_file import BLOCKS, entry_block
 
 _LISTS = ("nodes", "members", "supports")
-_BLOCKS = ("loads", "combinations")
 
 
 def _comments(paragraphs: Iterable[str]) -> str:
@@ -37,5 +36,5 @@ def truss_text(data: Mapping[str, Any], comments: Iterable[str]) -> str:
     tables = [
         {key: value} for key, value in data.items() if key != "truss" and isinstance(value, dict) and value
     ]
-    blocks = [entry_block(key, one) for key in _BLOCKS for one in data.get(key, ())]
+    blocks = [entry_block(key, one) for key in BLOCKS for one in data.get(key, ())]
     return "\n".join([_comments(comments), tomli_w.dumps(top), truss, *map(tomli_w.dumps, tables), *blocks])

@@ -10,7 +10,7 @@ from optimise.result.working.sheet import UTILISATION, Sheet
 from steelwork.checks import Checks, Index, Line
 from steelwork.grades import E, G, Grade
 from steelwork.members import CURVE_NAMES, flexural_curve, lateral_curve
-from steelwork.sections import ISection, Section
+from steelwork.sections import ISection
 
 _BUCKLING = {"buckling in plane": "y", "buckling out of plane": "z"}
 _PROPERTIES = ("A", "Iy", "Iz", "It", "Wt", "Wel_y", "Wpl_y", "Wel_z", "Wpl_z")
@@ -31,8 +31,7 @@ class _MemberSheet(Sheet):
         super().__init__(index)
         self._verdict, self._lengths, self._member, model = verdict, lengths, member, verdict.model
         self._lines = {line.name: line for line in checks.demands}
-        shape, number = str(model.shapes[member]), verdict.structure.sections[0, member]
-        self._section: Section = model.offered.of_shape[shape][number]
+        self._section = verdict.structure.section(member)
         self._grade: Grade = model.grades[member].at(self._section.t)
         self._N = float(verdict.member_actions.N[index[0], 0, member])
         self._compressed = -self._N > 1e-3 * self._section.A
