@@ -71,7 +71,7 @@ def axial_stiffness(
 
 def _welded_ratio(beta: Values, widening: Values, smooth: bool) -> Values:
     """β with the weld. Past 0.85 the rule overshoots tests by half (table 6), so it stops there."""
-    widest = 1.0 if smooth else np.clip(beta, FACE_LIMIT, 1.0)
+    widest = 1.0 if smooth else np.minimum(np.maximum(beta, FACE_LIMIT), 1.0)
     return np.minimum(beta + widening, widest)
 
 

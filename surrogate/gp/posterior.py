@@ -14,6 +14,7 @@ EXACT_LIMIT = 2500
 INDUCING_POINTS = 1000
 _INDUCING_CANDIDATES = 4000
 _BLOCK = 48
+_STRIP = 96  # rows; for one column, fewer products count for more than the zeros that they read
 _LARGE_CHUNK = 1_000_000  # cells; for products that gain more from size than from the cache
 
 
@@ -23,8 +24,14 @@ class _Cholesky:
     def __init__(self, covariance: np.ndarray, diagonal: np.ndarray | float) -> None:
         covariance[np.diag_indices_from(covariance)] += diagonal
         self.lower = np.linalg.cholesky(covariance)
-        blocks = [slice(start, start + _BLOCK) for start in range(0, len(covariance), _BLOCK)]
-        self.inverses = [(block, np.tril(np.linalg.inv(self.lower[block, block]))) for block in blocks]
+
+    def _diagonal_inverses(self, size: int) -> list[tuple[slice, np.ndarray]]:
+        blocks = [slice(start, start + size) for start in range(0, len(self.lower), size)]
+        return [(block, np.tril(np.linalg.inv(self.lower[block, block]))) for block in blocks]
+
+    @cached_property
+    def inverses(self) -> list[tuple[slice, np.ndarray]]:
+        return self._diagonal_inverses(_BLOCK)
 
     def forward(self, columns: np.ndarray) -> np.ndarray:
         """L⁻¹·columns, in place."""
@@ -38,7 +45,7 @@ class _Cholesky:
     def _strips(self) -> list[tuple[slice, slice, np.ndarray]]:
         return [
             (block, slice(block.stop), np.hstack([-inverse @ self.lower[block, : block.start], inverse]))
-            for block, inverse in self.inverses
+            for block, inverse in self._diagonal_inverses(_STRIP)
         ]
 
     def forward_one(self, column: np.ndarray) -> np.ndarray:

@@ -95,6 +95,10 @@ class Difference:
         points = points[:, : np.count_nonzero(self.scaling.gain[:-1])]  # the measures, without the value
         return points.min(axis=0), points.max(axis=0)
 
+    @cached_property
+    def _sides(self) -> list[list[float]]:
+        return np.column_stack(self._box).tolist()
+
     def remoteness_of(self, rows: np.ndarray, values: np.ndarray) -> np.ndarray:
         return self._remote(self.scaling.points(feature_table(self.feature_map, rows, values)))
 
@@ -132,8 +136,9 @@ class Difference:
         if self.sign != 1 or lower <= 0:
             return self.apply(np.array([row]), np.array(estimate)[:, None])[:, 0].tolist()
         point = self.scaling.point(difference_features(self.feature_map, row, value, NUMBERS))
-        (mean, variance), (low, high) = self.posterior.at_one(point), self._box
-        beyond = max(np.maximum(low - point[: len(low)], point[: len(low)] - high).tolist(), default=0.0)
+        mean, variance = self.posterior.at_one(point)
+        sides = zip(point.tolist(), self._sides, strict=False)
+        beyond = max([max(low - at, at - high) for at, (low, high) in sides if not low < at < high] or [0.0])
         own = self.calibration.at_one(point) * self.scaling.spread * math.sqrt(variance)
         half = NORMAL_95 * math.hypot(own, self.unseen * _remoteness(beyond, NUMBERS))
         down, up = (math.hypot(math.log(bound / value), half) for bound in (lower, upper))

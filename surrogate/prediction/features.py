@@ -156,7 +156,7 @@ class JointFeatureMap(FeatureMap):
     def radii(self) -> tuple[str, ...]:
         return RADII if self.rounded else ()
 
-    @property
+    @cached_property
     def axes(self) -> tuple[str, ...]:
         measures = {"t1": "t1/t0", "throat": "throat/t1", "fy": "fy", "r0": "r0/t0"}
         given = (
