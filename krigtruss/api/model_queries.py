@@ -41,11 +41,16 @@ def models() -> ModelList:
     return {"models": [load_model(name).describe() for name in SHIPPED]}
 
 
-def open_table(table: "str | Path | Table") -> "Table":
-    """Read a table, unless it has been read already."""
+def open_table(
+    table: "str | Path | Table", sheet: str | None = None, outputs: str | Path | None = None
+) -> "Table":
+    """Read a table, unless it has been read already, with the columns of `outputs` beside its own."""
     from steelwork.userfiles.tables import Table, read_table
 
-    return table if isinstance(table, Table) else read_table(table)
+    if isinstance(table, Table) and sheet is not None:
+        raise InputError(f"sheet: {table.name} has been read already")
+    read = table if isinstance(table, Table) else read_table(table, sheet=sheet)
+    return read if outputs is None else read.beside(read_table(outputs, prefix="y"))
 
 
 def _echo(column: "Column") -> list[float | str]:
@@ -65,18 +70,22 @@ def predict(
     columns: "Pairs" = None,
     units: "Pairs" = None,
     where: "Conditions" = None,
+    sheet: str | None = None,
 ) -> PredictedTable:
     """Predict for each row of a table. `columns` and `rows` are the table's own, then for each target
     `T_predicted`, `T_lower` and `T_upper` in the model's units, then `in_domain`.
 
     The arguments `columns`, `units` and `where` rename the table's columns, give their units and choose rows.
+    `sheet` names the sheet of a workbook.
     """
     from steelwork.userfiles.choices import as_chosen
-    from surrogate.tables.queries import input_columns
+    from surrogate.tables.queries import input_columns, result_units
 
-    loaded, read = load_model(model), as_chosen(open_table(table), columns=columns, units=units, where=where)
+    loaded = load_model(model)
+    read = as_chosen(open_table(table, sheet), columns=columns, units=units, where=where)
     notes = list(read.notes)
     inputs = input_columns(read, loaded, notes, strict=True)
+    notes += result_units(read, loaded, notes)
     if (index := loaded.impossible_row(inputs)) is not None:
         raise InputError(f"{read.name}: line {read.lines[index]}: no such joint: {loaded.joint_rule}")
     names = [column.header for column in read.columns]

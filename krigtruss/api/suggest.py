@@ -11,7 +11,7 @@ from steelwork.errors import InputError, did_you_mean
 from steelwork.userfiles.choices import Conditions, Pairs
 from steelwork.userfiles.files import write_atomic
 from steelwork.userfiles.headers import key
-from steelwork.userfiles.tables import to_csv
+from steelwork.userfiles.tables import to_csv, to_workbook
 from surrogate.prediction.features import GEOMETRY, JointFeatureMap
 from surrogate.prediction.matrix_model import MatrixModel
 from surrogate.prediction.matrix_terms import MATRIX
@@ -55,8 +55,9 @@ def suggest(
 ) -> Suggestions:
     """The `n` samples that cut the uncertainty of `target` (default: the first) most, best first.
 
-    `out` is written as a campaign for `sample` if it ends in .toml, and as CSV otherwise. `columns` and
-    `units` give the names and units to write, and `where` the conditions that every sample must meet.
+    `out` is written as a campaign for `sample` if it ends in .toml, as a workbook if in .xlsx, and as CSV
+    otherwise. `columns` and `units` give the names and units to write, and `where` the conditions that every
+    sample must meet.
     """
     loaded = load_model(model)
     predictor = _predictor(loaded, target)
@@ -92,7 +93,7 @@ def suggest(
             ),
         )
     elif out is not None:
-        write_atomic(out, to_csv(header, cells))
+        write_atomic(out, (to_workbook if Path(out).suffix.lower() == ".xlsx" else to_csv)(header, cells))
     return {
         "target": predictor.target,
         "columns": header,

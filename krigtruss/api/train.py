@@ -1,6 +1,6 @@
 """Fitting a surrogate to a table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from krigtruss.api.model_output import FitSummary, Progress, TableSource, check_output, save, summary
@@ -8,7 +8,7 @@ from krigtruss.api.model_queries import open_table
 from steelwork.errors import InputError
 from steelwork.userfiles.choices import Conditions, Pairs, as_chosen
 from steelwork.userfiles.headers import key
-from steelwork.userfiles.tables import Table, read_table
+from steelwork.userfiles.tables import Table
 from surrogate.prediction.model import Model
 from surrogate.prediction.records import TargetFacts
 from surrogate.tables.columns import TARGET_NAMES
@@ -27,7 +27,7 @@ class TrainResult(FitSummary):
 def _names(given: str | Sequence[str], table: Table) -> list[str]:
     """Column names from a list, or from one text with commas unless that is itself a name, as `Sj,ini` is."""
     names = []
-    for text in [given] if isinstance(given, str) else given:
+    for text in map(str, given if isinstance(given, Iterable) and not isinstance(given, str) else [given]):
         is_name = table.find(text) is not None or key(text) in TARGET_NAMES
         names += [text] if is_name else [part.strip() for part in text.split(",") if part.strip()]
     return names
@@ -48,6 +48,7 @@ def train(
     units: Pairs = None,
     where: Conditions = None,
     categories: str | Sequence[str] | None = None,
+    sheet: str | None = None,
 ) -> TrainResult:
     """Fit a model to a table and write it to `out`. Errors are cross-validated, and are fractions.
 
@@ -55,13 +56,12 @@ def train(
     they help at the edges. `progress(fraction, text)` is called often, and may raise to cancel.
     `columns`, `units` and `where` rename the table's columns, give their units and choose its rows.
     `categories` are inputs whose numbers only name a kind; a column of text needs no mention.
+    `sheet` names the sheet of a workbook.
     """
     check_output(out, table, outputs)
-    read = open_table(table)
+    read = open_table(table, sheet)
     width = len(read.columns)
-    if outputs is not None:
-        read = read.beside(read_table(outputs, prefix="y"))
-    read = as_chosen(read, columns=columns, units=units, where=where)
+    read = as_chosen(open_table(read, outputs=outputs), columns=columns, units=units, where=where)
     read = with_categories(read, _names(categories or (), read))
     targets, chosen = _names(target, read), None if inputs is None else _names(inputs, read)
     if chosen is None and outputs is not None:

@@ -39,6 +39,8 @@ def update(
     columns: Pairs = None,
     units: Pairs = None,
     where: Conditions = None,
+    sheet: str | None = None,
+    outputs: str | Path | None = None,
 ) -> UpdateResult:
     """Add a table's rows to a model, and write it to `out`; the old file stays.
 
@@ -47,9 +49,11 @@ def update(
     `align` says which level the model serves: the "new" rows', or the "old". With "none" it follows the new
     rows too, but warns, and refuses a factor beyond 2.
     `columns`, `units` and `where` rename the table's columns, give their units and choose its rows.
+    `sheet` names the sheet of a workbook, and `outputs` a second table with the results of the same rows.
     """
-    check_output(out, model, table)
-    old, read = load_model(model), as_chosen(open_table(table), columns=columns, units=units, where=where)
+    check_output(out, model, table, outputs)
+    old = load_model(model)
+    read = as_chosen(open_table(table, sheet, outputs), columns=columns, units=units, where=where)
     from surrogate.training.updating import update_model
 
     new, reports, findings = update_model(

@@ -111,6 +111,8 @@ def validate(
     columns: Pairs = None,
     units: Pairs = None,
     where: Conditions = None,
+    sheet: str | None = None,
+    outputs: str | Path | None = None,
 ) -> ValidationResult:
     """Errors and interval coverage on a table, else on the validation samples, else cross-validated.
 
@@ -118,18 +120,21 @@ def validate(
     the pseudo points as CSV, and `plot_pseudo` a picture of them.
     With several targets, the figures at the top are the worst.
     `columns`, `units` and `where` rename the table's columns, give their units and choose its rows.
+    `sheet` names the sheet of a workbook, and `outputs` a second table with the results of the same rows.
     """
     files = [str(path) for path in (plot, export_pseudo, plot_pseudo) if path is not None]
     for path in files:
-        check_output(path, model, table)
+        check_output(path, model, table, outputs)
     loaded = load_model(model)
     notes: list[str] = []
     if table is None:
-        if columns or units or where:
-            raise InputError("column, unit and where apply to a table; name one after the model")
+        if columns or units or where or sheet or outputs:
+            raise InputError(
+                "column, unit, where, sheet and outputs apply to a table; name one after the model"
+            )
         scores, tested = _against_own_rows(loaded)
     else:
-        read = as_chosen(open_table(table), columns=columns, units=units, where=where)
+        read = as_chosen(open_table(table, sheet, outputs), columns=columns, units=units, where=where)
         notes += read.notes
         scores, tested = _against_table(loaded, read, notes)
     notes += dict.fromkeys(note for one in loaded.leading for note in one.domain.gap_warnings())

@@ -19,7 +19,7 @@ TableArgument = Annotated[
     str, typer.Argument(help="CSV, TSV, blank-separated text, xlsx or an Ansys design-point log.")
 ]
 OutOption = Annotated[str, typer.Option("--out", help="The model file to write, such as my.ktm.")]
-KeepOption = Annotated[bool, typer.Option("--keep-outliers", help="Fit gross outliers too.")]
+KeepOption = Annotated[bool, typer.Option("--keep-outliers", help="Fit gross outliers and dummy values too.")]
 ColumnOption = Annotated[
     list[str] | None,
     typer.Option("--column", metavar="NAME=COLUMN", help="Take a column as NAME: b0=Width. May be repeated."),
@@ -33,6 +33,13 @@ WhereOption = Annotated[
     typer.Option(
         "--where", metavar="CONDITION", help="Only such rows: mesh=fine, 'L<2000'. May be repeated."
     ),
+]
+SheetOption = Annotated[
+    str | None,
+    typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook. Default: that with most numbers."),
+]
+OutputsOption = Annotated[
+    str | None, typer.Option("--outputs", help="A second table, with the results of the same rows.")
 ]
 
 

@@ -9,6 +9,7 @@ from krigtruss.cli.common import JsonFlag, app, print_json
 from krigtruss.cli.model_common import (
     ColumnOption,
     ModelArgument,
+    SheetOption,
     UnitOption,
     WhereOption,
     print_notes,
@@ -24,6 +25,7 @@ def predict(
     columns: ColumnOption = None,
     units: UnitOption = None,
     where: WhereOption = None,
+    sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Predict for each row of a table, as CSV on standard output.
@@ -35,7 +37,7 @@ def predict(
     from krigtruss.api import model_queries
     from steelwork.userfiles.tables import to_csv
 
-    result = model_queries.predict(model, table, columns=columns, units=units, where=where)
+    result = model_queries.predict(model, table, columns=columns, units=units, where=where, sheet=sheet)
     if as_json:
         return print_json(result)
     sys.stdout.write(to_csv(result["columns"], result["rows"]))

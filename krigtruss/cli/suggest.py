@@ -22,7 +22,7 @@ def suggest(
     target: Annotated[str | None, typer.Option(help="Which target to improve. Default: the first.")] = None,
     out: Annotated[
         str | None,
-        typer.Option(help="A .toml for `krigtruss sample`, or a .csv. Default: CSV on standard output."),
+        typer.Option(help="A .toml for `krigtruss sample`, a .csv or an .xlsx. Default: print CSV."),
     ] = None,
     columns: ColumnOption = None,
     units: UnitOption = None,

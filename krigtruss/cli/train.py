@@ -9,6 +9,8 @@ from krigtruss.cli.model_common import (
     ColumnOption,
     KeepOption,
     OutOption,
+    OutputsOption,
+    SheetOption,
     TableArgument,
     UnitOption,
     WhereOption,
@@ -30,9 +32,7 @@ def train(
         list[str] | None,
         typer.Option(help="The input columns, as a,b. Default: a joint's, or all other numbers and labels."),
     ] = None,
-    outputs: Annotated[
-        str | None, typer.Option(help="A second table, with the results of the same rows.")
-    ] = None,
+    outputs: OutputsOption = None,
     pseudo_points: Annotated[
         bool | None,
         typer.Option(
@@ -49,6 +49,7 @@ def train(
     columns: ColumnOption = None,
     units: UnitOption = None,
     where: WhereOption = None,
+    sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Fit a surrogate to a table of FE results.
@@ -72,6 +73,7 @@ def train(
             columns=columns,
             units=units,
             where=where,
+            sheet=sheet,
             categories=categories,
         )
     if as_json:

@@ -10,6 +10,8 @@ from krigtruss.cli.model_common import (
     KeepOption,
     ModelArgument,
     OutOption,
+    OutputsOption,
+    SheetOption,
     TableArgument,
     UnitOption,
     WhereOption,
@@ -44,6 +46,8 @@ def update(
     columns: ColumnOption = None,
     units: UnitOption = None,
     where: WhereOption = None,
+    sheet: SheetOption = None,
+    outputs: OutputsOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Add a table's rows to a model, and write the result as a new file.
@@ -65,6 +69,8 @@ def update(
             columns=columns,
             units=units,
             where=where,
+            sheet=sheet,
+            outputs=outputs,
         )
     if as_json:
         return print_json(result)

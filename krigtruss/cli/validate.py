@@ -8,6 +8,8 @@ from krigtruss.cli.common import JsonFlag, app, print_json
 from krigtruss.cli.model_common import (
     ColumnOption,
     ModelArgument,
+    OutputsOption,
+    SheetOption,
     UnitOption,
     WhereOption,
     errors,
@@ -32,6 +34,8 @@ def validate(
     columns: ColumnOption = None,
     units: UnitOption = None,
     where: WhereOption = None,
+    sheet: SheetOption = None,
+    outputs: OutputsOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Show a model's errors, the coverage of its intervals, which inputs matter, and plots.
@@ -51,6 +55,8 @@ def validate(
         columns=columns,
         units=units,
         where=where,
+        sheet=sheet,
+        outputs=outputs,
     )
     if as_json:
         return print_json(result)

@@ -13,7 +13,7 @@ from typing import Any
 from steelwork.errors import InputError
 from steelwork.userfiles import workbook_limits as limits
 from steelwork.userfiles.files import decode
-from steelwork.userfiles.fixed_width import at_wide_gaps, by_position, with_units_joined
+from steelwork.userfiles.fixed_width import at_wide_gaps, by_position, units_by_position, with_units_joined
 from steelwork.userfiles.numerals import is_number
 
 MAX_ROWS = 2_000_000
@@ -44,7 +44,7 @@ class Grid:
     cells: int = 0
     rules: list[int] = field(default_factory=list)  # lines of dashes and the like
     disabled: set[int] = field(default_factory=set)  # comments that look like rows of data
-    header_line: int | None = None  # of a comment that holds the header
+    header_lines: set[int] = field(default_factory=set)  # of the names and their units
 
     def add(self, line: int, cells: list[str], name: str) -> None:
         """Add a row without its empty cells at the end, unless it is empty."""
@@ -151,6 +151,8 @@ def _mend_blanks(grid: Grid, lines: dict[int, str]) -> None:
                     by_position(lines[line], model) if "  " in model else [],
                 ]
             grid.rows[index] = (line, next((one for one in options if len(one) == width), cells))
+        elif len(cells) < width and len(model.split()) == width:
+            grid.rows[index] = (line, units_by_position(lines[line], model) or cells)
 
 
 def _sort_comments(grid: Grid, comments: list[Row], name: str) -> None:
@@ -239,7 +241,7 @@ def measure_workbook(data: bytes, *, name: str) -> None:
             )
 
 
-def _workbook_grid(data: bytes, name: str) -> Grid:
+def _workbook_grid(data: bytes, name: str, sheet: str | None) -> Grid:
     measure_workbook(data, name=name)
     from openpyxl import load_workbook
 
@@ -252,19 +254,27 @@ def _workbook_grid(data: bytes, name: str) -> Grid:
             for title, grid in grids.items()
         }
         chosen = max(grids, key=lambda title: (numbers[title], len(grids[title].rows)))
+    if sheet is not None:
+        named = [title for title in grids if title.strip().casefold() == sheet.strip().casefold()]
+        if not named:
+            raise InputError(f"{name}: no sheet '{sheet[:60]}'; it has {', '.join(grids)}")
+        return grids[named[0]]
     if others := [title for title, grid in grids.items() if grid.rows and title != chosen]:
         grids[chosen].notes.append(
-            f"read sheet '{chosen}', which has most numbers; left out: {', '.join(others)}"
+            f"read sheet '{chosen}', which has most numbers; left out: {', '.join(others)} "
+            "(--sheet chooses another)"
         )
     return grids[chosen]
 
 
-def read_grid(data: bytes, *, name: str) -> Grid:
+def read_grid(data: bytes, *, name: str, sheet: str | None = None) -> Grid:
     """Split a file into cells, going by its content and not by its name."""
     if data.startswith(_ZIP_START):
-        return _workbook_grid(data, name)
+        return _workbook_grid(data, name, sheet)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name}: an old or password-protected Excel file; save it as xlsx or CSV")
+    if sheet is not None:
+        raise InputError(f"{name}: not a workbook, so it has no sheet '{sheet[:60]}'")
     try:
         return _text_grid(decode(data, name=name), name)
     except csv.Error as error:

@@ -10,8 +10,8 @@ import numpy as np
 
 from steelwork.errors import InputError
 from steelwork.userfiles import numerals
-from steelwork.userfiles.header_units import factor
-from steelwork.userfiles.headers import count_lines, printable
+from steelwork.userfiles.header_units import factor, is_unit
+from steelwork.userfiles.headers import count_lines, heading, printable
 from steelwork.userfiles.labels import label_key, listed
 from steelwork.userfiles.tables import Column, Table
 
@@ -43,13 +43,13 @@ def _limited(count: int, option: str) -> None:
 def pairs(given: Pairs, option: str, form: str) -> list[tuple[str, str]]:
     """The two sides of each entry. `form` shows an entry in a message."""
     if isinstance(given, Mapping):
-        found = [[str(left), str(right)] for left, right in given.items()]
+        found = [[str(left), "" if right is None else str(right)] for left, right in given.items()]
     else:
         found = [
             entry.split("=")
             for text in _texts(given or (), option)
             # A lone entry keeps its commas, as in `Sj,ini=kNm/rad`.
-            for entry in (re.findall(r"([^=]*=[^,]*),?", text) if text.count("=") > 1 else [text])
+            for entry in (re.findall(r"([^=]*=[^,]*|[^=]+$),?", text) if text.count("=") > 1 else [text])
         ]
     _limited(len(found), option)
     for sides in found:
@@ -62,6 +62,14 @@ def _either(named: Table, original: Table, name: str) -> int:
     """The place of a column, by its new name or by that in the file."""
     table = named if named.find(name) or not original.find(name) else original
     return table.columns.index(table.column(name))
+
+
+def _named(column: Column, name: str) -> Column:
+    """A column under a new name. That may bring a unit, as `L [m]` and `L_m` do, if the file gives none."""
+    new = heading(name)
+    if new.unit is None or column.unit:
+        return replace(column, name=name if new.stem or not new.unit else new.name, stem=None, renamed=True)
+    return replace(column, name=new.name, unit=new.unit, stem=new.stem, renamed=True)
 
 
 def _renamed(table: Table, columns: Pairs) -> Table:
@@ -80,7 +88,7 @@ def _renamed(table: Table, columns: Pairs) -> Table:
         for column in table.columns:
             if column not in names and name in (column.name, column.stem):
                 names[column] = f"{column.name} in the file"
-    changed = [replace(c, name=names[c], stem=None, renamed=True) if c in names else c for c in table.columns]
+    changed = [_named(c, names[c]) if c in names else c for c in table.columns]
     return replace(table, columns=tuple(changed), notes=(*table.notes, *notes))
 
 
@@ -89,6 +97,12 @@ def _with_units(table: Table, original: Table, units: Pairs) -> Table:
     for name, text in pairs(units, "unit", "COLUMN=UNIT, such as Force=N"):
         place = _either(table, original, name)
         column, unit = columns[place], text.strip("[]() ").strip("-") or None
+        if unit and any(column.cells) and np.isnan(column.values).all():
+            raise InputError(f"{table.name}: column '{column.header}' has no numbers to be in {unit[:40]}")
+        if unit and not is_unit(unit) and not factor(unit, "kg"):
+            notes.append(
+                f"warning: the unit '{unit[:40]}' of {column.name} is not known, and is never converted"
+            )
         if column.unit and factor(column.unit, unit or "-") != 1:
             notes.append(f"took column '{column.header}' to be in {unit or 'no unit'}, not {column.unit}")
         columns[place] = replace(column, unit=unit)

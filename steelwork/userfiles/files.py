@@ -33,6 +33,17 @@ def read_bytes(path: str | Path, *, limit: int) -> bytes:
     return data
 
 
+def _with_code_page(data: bytes) -> str:
+    """Windows-1252 text, or UTF-8 into which a few letters of it were pasted."""
+    mixed = data.decode("utf-8", errors="surrogateescape")
+    beyond_ascii = len(mixed) - len(mixed.encode("ascii", errors="ignore"))
+    stray = len(mixed) - len(mixed.encode("utf-8", errors="ignore").decode())
+    if stray > beyond_ascii / 2:
+        return data.decode("cp1252", errors="replace")
+    letters = bytes(range(128, 256)).decode("cp1252", errors="replace")
+    return mixed.translate(dict(enumerate(letters, 0xDC80)))
+
+
 def decode(data: bytes, *, name: str) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or Windows-1252 text, with every line ending as a line feed."""
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
@@ -44,7 +55,7 @@ def decode(data: bytes, *, name: str) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{name}: not a text file, or its {encoding} text is damaged") from None
-        text = data.decode("cp1252", errors="replace")
+        text = _with_code_page(data)
     if "\0" in text:
         raise InputError(f"{name}: not a text file")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from steelwork.userfiles.header_units import split_suffix
+from steelwork.userfiles.header_units import is_unit, split_suffix
 from steelwork.userfiles.numerals import is_number
 
 
@@ -32,4 +32,15 @@ def by_position(line: str, model: str) -> list[str]:
         return [line[start:end].strip() for start, end in pairwise([*starts, len(line)])]
     if set(ends) <= {word.end() for word in re.finditer(r"\S+", line)} and not line[ends[-1] :].strip():
         return [line[start:end].strip() for start, end in pairwise([0, *ends])]
+    return []
+
+
+def units_by_position(line: str, model: str) -> list[str]:
+    """A line of units for only some columns, with a dash for each other; none unless they line up."""
+    units, words = list(re.finditer(r"\S+", line)), list(re.finditer(r"\S+", model))
+    if all(is_unit(unit[0].strip("[]()")) and not is_number(unit[0]) for unit in units):
+        for edge in (0, 1):
+            placed = {unit.span()[edge]: unit[0] for unit in units}
+            if placed.keys() <= {word.span()[edge] for word in words}:
+                return [placed.get(word.span()[edge], "-") for word in words]
     return []

@@ -7,6 +7,19 @@ from collections.abc import Sequence
 from steelwork.errors import did_you_mean
 
 _NO_LABEL = re.compile(r"|\?|nan|null|#(n/a|nv|[a-z/0]+[!?])")
+_KIND = re.compile(
+    r"(.* )?(grade|class|type|kind|category|code|supports?|material|steel|alloy|güte|sorte|bc)( no| nr)?"
+)
+
+
+def words_of(name: str) -> str:
+    """`WeldType` and `weld_type` as `weld type`."""
+    return re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", name).strip().casefold()
+
+
+def names_a_kind(name: str) -> bool:
+    """Whether a column's name says that its cells are labels, even if they look like 355N or 8.8."""
+    return _KIND.fullmatch(words_of(name)) is not None
 
 
 def label_key(label: str) -> str:

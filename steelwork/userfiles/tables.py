@@ -2,6 +2,8 @@
 
 import csv
 import io
+import math
+import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -13,14 +15,14 @@ import numpy as np
 
 from steelwork.errors import InputError, did_you_mean
 from steelwork.userfiles import numerals
+from steelwork.userfiles.blocks import Block, find_blocks
+from steelwork.userfiles.cell_units import Texts, with_units_of_rows
 from steelwork.userfiles.cells import MAX_CELLS, MAX_COLUMNS, read_grid
 from steelwork.userfiles.files import read_bytes
-from steelwork.userfiles.header_units import factor, is_unit
-from steelwork.userfiles.headers import Block, Heading, count_lines, find_blocks, key
+from steelwork.userfiles.header_units import factor
+from steelwork.userfiles.headers import count_lines, key
 
 MAX_TABLE_BYTES = 200_000_000
-
-_WITH_UNIT = re.compile(r"([-+−]?[\d.,]+(?:[eE][-+]?\d+)?) ?((?![oO]$)[^\d\s.,+-].*)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,8 +92,9 @@ class Table:
                 return found[0]
         return None
 
-    def column(self, name: str) -> Column:
+    def column(self, name: str | int) -> Column:
         """The column of this name, or of this number counted from 1."""
+        name = str(name)
         if found := self.find(name):
             return found
         if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(self.columns):
@@ -131,16 +134,38 @@ class Table:
         return replace(self, columns=tuple(cut), lines=tuple(compress(self.lines, kept)))
 
     def beside(self, other: "Table") -> "Table":
-        """This table with the columns of another, row by row."""
+        """This table with the columns of another, row by row. A column that both have is kept once."""
         if len(other) != len(self):
             raise InputError(f"{other.name}: has {len(other):,} rows, but {self.name} has {len(self):,}")
-        return replace(self, columns=self.columns + other.columns, notes=self.notes + other.notes)
+        own, further = {column.header: column for column in self.columns}, []
+        notes = [re.sub(r"^(warning: )?", lambda at: f"{at[0]}{other.name}: ", note) for note in other.notes]
+        for column in other.columns:
+            twin = own.get(column.header)
+            mine, theirs = (_spelt(twin), _spelt(column)) if twin else ([], [])
+            if twin is None or mine != theirs:
+                further.append(column)
+            if mine != theirs:
+                index = next(at for at, cell in enumerate(mine) if cell != theirs[at])
+                cause = (
+                    f"{other.name}: line {other.lines[index]} has {column.name} {theirs[index][:40]}, "
+                    f"but line {self.lines[index]} of {self.name} has {mine[index][:40]}"
+                )
+                if sorted(mine) == sorted(theirs):
+                    raise InputError(f"{cause}; put the rows of both in the same order")
+                notes.append(f"warning: {cause}; the rows were paired in the order of the files")
+        return replace(self, columns=(*self.columns, *further), notes=(*self.notes, *notes))
 
 
-def _gather(blocks: list[Block], name: str) -> list[tuple[Heading, list[str], list[tuple[slice, float]]]]:
+def _spelt(column: Column) -> list[str]:
+    """The cells, with one spelling of each number."""
+    pairs = zip(column.cells, column.values.tolist(), strict=True)
+    return [cell if math.isnan(value) else f"{value:.10g}" for cell, value in pairs]
+
+
+def _gather(blocks: list[Block], name: str) -> list[Texts]:
     """Join the blocks' columns by name: the last heading, the cells, and factors to the last unit."""
     total = sum(len(block.rows) for block in blocks)
-    found: dict[tuple[str, int], tuple[Heading, list[str], list[tuple[slice, float]]]] = {}
+    found: dict[tuple[str, int], Texts] = {}
     end = total
     for block in reversed([block for block in blocks if block.rows]):
         span = slice(end - len(block.rows), end)
@@ -154,43 +179,19 @@ def _gather(blocks: list[Block], name: str) -> list[tuple[Heading, list[str], li
                     raise InputError(
                         f"{name}: more than the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells"
                     )
-                found[label, seen[label]] = (heading, [""] * total, [])
-            last, cells, scales = found[label, seen[label]]
-            cells[span] = [row[index] if index < len(row) else "" for _, row in block.rows]
+                found[label, seen[label]] = Texts(heading, [""] * total)
+            column = found[label, seen[label]]
+            last = column.heading
+            column.cells[span] = [row[index] if index < len(row) else "" for _, row in block.rows]
             if heading.unit and last.unit and heading.unit != last.unit:
                 scale = factor(heading.unit, last.unit)
                 if scale is None:
                     raise InputError(
                         f"{name}: the unit of '{last.name}' changes from {heading.unit} to {last.unit}"
                     )
-                scales.append((span, scale))
+                column.scales.append((span, scale))
         end = span.start
     return list(found.values())
-
-
-def _units_from_cells(
-    heading: Heading, cells: list[str], scales: list[tuple[slice, float]]
-) -> tuple[Heading, list[str], list[tuple[slice, float]]]:
-    """Read a column of `150 mm` and `0.2 m` as numbers in one unit, where it would pass for labels."""
-
-    def parts(cell: str) -> tuple[str, str] | None:
-        found = _WITH_UNIT.fullmatch(cell[:60])
-        return (found[1], found[2]) if found and numerals.is_number(found[1]) and is_unit(found[2]) else None
-
-    sample = [cell for cell in cells[:50] if cell]
-    units = [found[1] for found in map(parts, sample) if found]
-    if scales or len(units) <= len(sample) / 2:
-        return heading, cells, scales
-    unit, bare = heading.unit or units[0], list(cells)
-    for index, found in enumerate(map(parts, cells)):
-        if found and (scale := factor(found[1], unit)):
-            bare[index] = found[0]
-            scales += [(slice(index, index + 1), scale)] * (scale != 1)
-    return (
-        replace(heading, unit=unit, text=heading.text if heading.unit else f"{heading.text} [{unit}]"),
-        bare,
-        scales,
-    )
 
 
 def _values(texts: list[list[str]], separator: str, lines: Sequence[int], name: str) -> list[np.ndarray]:
@@ -219,22 +220,23 @@ def _values(texts: list[list[str]], separator: str, lines: Sequence[int], name: 
     return columns
 
 
-def parse_table(data: bytes, *, name: str, prefix: str = "x") -> Table:
+def parse_table(data: bytes, *, name: str, prefix: str = "x", sheet: str | None = None) -> Table:
     """Read a table from its bytes; `name` stands for it in messages. Unnamed columns become x1, x2, …"""
     if len(data) > MAX_TABLE_BYTES:
         raise InputError(f"{name}: larger than the limit of {MAX_TABLE_BYTES / 1e6:g} MB")
-    grid = read_grid(data, name=name)
+    grid = read_grid(data, name=name, sheet=None if sheet is None else str(sheet))
     if not grid.rows:
         raise InputError(f"{name}: the table is empty")
     blocks, has_header, notes = find_blocks(grid, name=name, prefix=prefix)
     lines = tuple(line for block in blocks for line, _ in block.rows)
     if not lines:
         raise InputError(f"{name}: the table has a header but no rows")
-    gathered = [entry for entry in _gather(blocks, name) if entry[0].name or any(entry[1])]
-    gathered = [_units_from_cells(*entry) for entry in gathered]
-    values = _values([cells for _, cells, _ in gathered], grid.separator, lines, name)
+    gathered = [entry for entry in _gather(blocks, name) if entry.heading.name or any(entry.cells)]
+    gathered = with_units_of_rows(gathered, lines, name, notes)
+    values = _values([entry.cells for entry in gathered], grid.separator, lines, name)
     columns = []
-    for number, ((heading, cells, scales), numbers) in enumerate(zip(gathered, values, strict=True), 1):
+    for number, (entry, numbers) in enumerate(zip(gathered, values, strict=True), 1):
+        heading, cells, scales = entry.heading, entry.cells, entry.scales
         for span, scale in scales:
             numbers[span] *= scale
             cells[span] = [f"{value:.14g}" if np.isfinite(value) else "" for value in numbers[span]]
@@ -259,9 +261,11 @@ def parse_table(data: bytes, *, name: str, prefix: str = "x") -> Table:
     return Table(name, tuple(columns), lines, (*grid.notes, *notes), has_header)
 
 
-def read_table(path: str | Path, *, prefix: str = "x") -> Table:
-    """Read a table from a file."""
-    return parse_table(read_bytes(path, limit=MAX_TABLE_BYTES), name=str(path), prefix=prefix)
+def read_table(path: str | Path, *, prefix: str = "x", sheet: str | None = None) -> Table:
+    """Read a table from a file. Of a workbook, the default `sheet` is the one with most numbers."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"table: must be the name of a file, not a {type(path).__name__}; save it as CSV")
+    return parse_table(read_bytes(path, limit=MAX_TABLE_BYTES), name=str(path), prefix=prefix, sheet=sheet)
 
 
 def _csv_cell(value: object) -> str:
@@ -284,4 +288,18 @@ def to_csv(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(map(_csv_cell, header))
     writer.writerows(map(_csv_cell, row) for row in rows)
+    return buffer.getvalue()
+
+
+def to_workbook(header: Iterable[str], rows: Iterable[Iterable[float | str]]) -> bytes:
+    """Write an xlsx workbook, in which no text is a formula."""
+    from openpyxl import Workbook
+
+    book, buffer = Workbook(), io.BytesIO()
+    for line, row in enumerate((header, *rows), 1):
+        for place, value in enumerate(row, 1):
+            cell = book.worksheets[0].cell(line, place, value)
+            if isinstance(value, str):
+                cell.data_type = "s"
+    book.save(buffer)
     return buffer.getvalue()

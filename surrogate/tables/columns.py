@@ -9,6 +9,7 @@ import numpy as np
 from steelwork.errors import InputError
 from steelwork.userfiles.header_units import factor
 from steelwork.userfiles.headers import key
+from steelwork.userfiles.labels import words_of
 from steelwork.userfiles.tables import Column, Table
 from surrogate.prediction.features import RADII, complete
 from surrogate.prediction.joint_priors import UNITS
@@ -62,8 +63,19 @@ _COUNTERS = (
 
 _SPECIMEN = re.compile(
     r"(specimen|spec|test|exp|experiment|trial|sim|simulation|serial|sample|run|job|case|model|joint|item|designpoint"
-    r"|probe|versuch)(no|nr|num|number|id|idx|index|#)?|number|num|idx|label|(lfd|ref)(no|nr)"
+    r"|probe|versuch|prüfkörper|koekappale)(no|nr|num|number|id|idx|index|#)?|number|num|idx|label|(lfd|ref)(no|nr)"
 )
+_RECORD = re.compile(
+    r".* (id|label)|(batch|series|repeat|replicate|iteration|node|element)( (no|nr|number))?|(random )?seed"
+    r"|(test )?date|time ?stamp"
+)
+
+
+def is_named_as_record(column: Column) -> bool:
+    """Whether a column's name says that it tells specimens or runs apart, and does not describe them."""
+    name = key(column.name)
+    named = name in _COUNTERS or _SPECIMEN.fullmatch(name) or _RECORD.fullmatch(words_of(column.name))
+    return bool(named) and column.unit is None
 
 
 def is_bookkeeping(column: Column) -> bool:
@@ -126,19 +138,31 @@ class JointColumns:
 
     @property
     def conversions(self) -> list[str]:
-        """A note for each column that was not in mm, degrees or MPa."""
-        return [note for name, column in self.sources.items() for note in column.conversion(joint_unit(name))]
+        """A note for each column that was not in mm, degrees or MPa, and on the sizes beside such."""
+        notes = [note for name, c in self.sources.items() for note in c.conversion(joint_unit(name))]
+        sizes = [column for name, column in self.sources.items() if joint_unit(name) == "mm"]
+        if self.has_other_units and (bare := [column.name for column in sizes if column.unit is None]):
+            notes.append(f"warning: no unit for {', '.join(bare)}: taken as mm, unlike the other sizes")
+        return notes
+
+    @property
+    def has_other_units(self) -> bool:
+        """Whether some size is not in mm, so that a column without a unit may be in another one too."""
+        return any(c.conversion("mm") for name, c in self.sources.items() if joint_unit(name) == "mm")
 
 
 def _check_units(table: Table, sources: dict[str, Column], values: dict[str, np.ndarray]) -> None:
     """Refuse a column without a unit whose size shows that it is in another one."""
-    slips = {
-        "b0": (0, 10, "metres or inches", "m"),
-        "t0": (0, 0.1, "metres", "m"),
-        "angle": (0, 3.2, "radians", "rad"),
-        "fy": (5000, np.inf, "Pa", "Pa"),
-    }
-    for name, (low, high, looks, unit) in slips.items():
+    slips = [
+        ("b0", 0, 10, "metres or inches", "m"),
+        ("t0", 0, 0.1, "metres", "m"),
+        ("b0", 0, 20, "inches or centimetres", "in"),
+        ("t0", 0, 1, "inches or centimetres", "in"),
+        ("angle", 0, 3.2, "radians", "rad"),
+        ("fy", 5000, np.inf, "Pa or psi", "Pa"),
+        ("fy", 0, 120, "ksi or kN/cm²", "ksi"),
+    ]
+    for name, low, high, looks, unit in slips:
         column = sources.get(name)
         known = values[name][np.isfinite(values[name])] if column else np.zeros(0)
         if column and column.unit is None and len(known) and np.all((known > low) & (known < high)):

@@ -8,17 +8,30 @@ from steelwork.userfiles.headers import key
 from steelwork.userfiles.labels import label_key
 from steelwork.userfiles.tables import Column, Table
 
+_OF_RUN = r"(run|job|solver|solution|analysis|fe[am]?|sim(ulation)?|calc(ulation)?|abaqus|ansys|update|dp)"
+_TROUBLE = (
+    r"error|abort|diverg|time(d)?out|crash|kill|cancel|invalid|incomplete|interrupt|unconverged|non?conv"
+    r"|not(been)?(conv|ok|run|solved|complete|finished)|didnot|toomany(attempts|incr)|abbruch|abgebrochen|fehl"
+)
+# A specimen's "weld failure" is a result, and no failed run.
 _FAILED = re.compile(
-    r"fail|error|abort|diverge|time(d)?out|rigid|crash|kill|cancel|terminated$|invalid|incomplete|unconverged"
-    r"|non?conv|not(conv|ok|run|solved|complete|finished)|didnot|nok$"
+    rf"{_TROUBLE}|^fail|({_OF_RUN}|mesh(ing)?)fail|unsuccess|^rigid|terminated$|stopped|outofdate|updaterequired"
+    r"|^(nok|dnf|ko|running|pending|queued)$"
 )
-_YES, _NO = {"1", "true", "yes", "y"}, {"0", "false", "no", "n"}
-_STATUS = re.compile(r"(run|job|solver|solution|analysis)?(status|outcome)|(run|job|solver)state|convergence")
+_DENIED = re.compile(r"(no|without|(?<!\d)0)(errors?|failures?)|errors?[:=]0$|fehlerfrei")
+_WELL = re.compile(
+    r"ok(ay)?|done|good|pass(ed)?|normal(termination)?|uptodate|valid|x|[✓✔]|.*(success|succeeded|completed?"
+    r"|converged|finished|solved).*"
+)
+_YES = {"1", "true", "yes", "y", "t", "wahr", "ja"}
+_NO = {"0", "false", "no", "n", "f", "falsch", "nein"}
+_STATUS = re.compile(rf"{_OF_RUN}?(status|outcome)(code|flag)?|{_OF_RUN}state|convergence(status|flag)?")
 _SUCCESS = re.compile(
-    r"(is|has|run|job|solver)?(converged|success(ful)?|succeeded|solved|completed?|finished|valid|ok)\??"
+    rf"(is|has|{_OF_RUN})?(converged|success(ful)?|succeeded|solved|completed?|finished|valid|ok)(flag)?\??"
+    r"|convergence|konvergiert"
 )
-_FAILURE = re.compile(r"(is|has|run|job|solver)?(failed|diverged|aborted|crashed|errorflag)\??")
-_EXIT_CODE = re.compile(r"(exit|return|error)code|exitstatus")
+_FAILURE = re.compile(rf"(is|has|{_OF_RUN})?(failed|diverged|aborted|crashed|errorflag)\??|excluded?|error")
+_EXIT_CODE = re.compile(r"(exit|return|error)code|exitstatus|ierr")
 _NINES = [
     -1.0,
     -99.0,
@@ -35,27 +48,54 @@ _NINES = [
     9999.99,
 ]
 _NINES += [sign * (10.0**digits - 1) for digits in range(3, 13) for sign in (1, -1)]
+_NINES += [99999.9, -99999.9, 999999.9, -999999.9]
+_NINES += [-32768.0, 32767.0, 65535.0, -2147483648.0, 2147483647.0]  # the ends of a logger's integers
+_PENALTIES = [sign * 10.0**power for power in range(6, 20) for sign in (1, -1)]
 _HUGE = 1e20
 _MOST_ROWS = 2000
+
+
+def _says_failed(label: str) -> bool:
+    return _FAILED.search(_DENIED.sub("", label)) is not None
 
 
 def _marks(column: Column) -> np.ndarray | None:
     """Which rows a column marks as failed; None if it is no such column."""
     name = key(column.name)
-    if not any(kind.fullmatch(name) for kind in (_STATUS, _SUCCESS, _FAILURE, _EXIT_CODE)):
+    vague = name in ("state", "conv")  # these have other meanings too, so the cells must tell
+    if not vague and not any(kind.fullmatch(name) for kind in (_STATUS, _SUCCESS, _FAILURE, _EXIT_CODE)):
         return None
     labels = [label_key(cell) for cell in column.cells]
     used = set(labels) - {""}
     if _EXIT_CODE.fullmatch(name):
         return np.nan_to_num(column.values) != 0
-    if _FAILURE.fullmatch(name):
-        return np.isin(labels, list(_YES)) if used <= _YES | _NO else None
-    bad = {label for label in used if _FAILED.match(label)}
-    if (
-        _SUCCESS.fullmatch(name) or name == "convergence" or not used & {"0", "1"}
-    ):  # a status of 0 may be either
+    if _FAILURE.fullmatch(name) or name == "conv":
+        return np.isin(labels, list(_NO if vague else _YES)) if used <= _YES | _NO else None
+    bad = set(filter(_says_failed, used))
+    if vague and not any(map(_WELL.fullmatch, used - bad)):
+        return None
+    if _SUCCESS.fullmatch(name) or not used & {"0", "1"}:  # a status of 0 may be either
         bad |= used & _NO
     return np.isin(labels, list(bad))
+
+
+def doubtful_rows(column: Column) -> np.ndarray:
+    """The rows that may be failed runs: with a status that is not understood, or a remark of trouble."""
+    name, status, worded = key(column.name), is_status(column), np.isnan(column.values).all()
+    if not worded or (status and (_FAILURE.fullmatch(name) or _EXIT_CODE.fullmatch(name))):
+        return np.zeros(len(column.cells), bool)
+    labels = {cell: label_key(cell) for cell in set(column.cells)}
+    used = set(labels.values())
+    if status:
+        used = {label for label in used - _NO if not _says_failed(label)}
+        well = {label for label in used if label in _YES or _WELL.fullmatch(label)}
+        doubtful = used - (well or {""}) if len(used) > 1 else set()
+    elif name == "error":
+        doubtful = used - {"", "-", "none", "ok"} - _NO
+    else:
+        trouble = re.compile(rf"{_TROUBLE}|^failed$|{_OF_RUN}failed")
+        doubtful = {label for label in used if trouble.search(_DENIED.sub("", label))}
+    return np.array([labels[cell] in doubtful for cell in column.cells])
 
 
 def is_status(column: Column) -> bool:
@@ -80,6 +120,20 @@ def stand_ins(values: np.ndarray) -> np.ndarray:
         if others.min() < 0
         else (values < 0) | (values > 1e6 * others.max())
     )
+
+
+def logger_dummies(values: np.ndarray) -> np.ndarray:
+    """Which readings of a curve are 9999 or the like, far beyond all its others."""
+    nines = np.isin(values, _NINES) & (np.abs(values) >= 99) | (np.abs(values) >= _HUGE)
+    return nines & (np.abs(values) > 2 * np.abs(values[~nines]).max(initial=0))
+
+
+def never_filled(rows: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Which rows hold nothing but zeros, far from the others, as a script leaves the runs that it missed."""
+    empty = ~rows.any(axis=1) & (values == 0)
+    others = rows[~empty]
+    far = len(others) > 3 and np.sum(others.min(axis=0) > 0.2 * np.ptp(others, axis=0)) > 1
+    return np.asarray(empty & far)
 
 
 def _trend(
@@ -134,6 +188,8 @@ def markers(rows: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarra
     """
     huge = np.abs(values) >= _HUGE
     usual = (values == 0) | np.isin(values, _NINES) | huge
+    penalty = np.isin(values, _PENALTIES)
+    usual |= penalty & (np.abs(values) > 100 * np.abs(values[~usual & ~penalty]).max(initial=0))
     others, nothing = values[~usual], np.zeros(len(values), bool)
     if len(others) < 4 or max(np.abs(rows).max(), np.abs(others).max()) > 1e100:
         return nothing, nothing

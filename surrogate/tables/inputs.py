@@ -9,10 +9,11 @@ import numpy as np
 
 from steelwork.errors import InputError
 from steelwork.userfiles.headers import key, printable
-from steelwork.userfiles.labels import label_key, listed
+from steelwork.userfiles.labels import label_key, listed, names_a_kind, words_of
+from steelwork.userfiles.numerals import is_number
 from steelwork.userfiles.tables import Column, Table
 from surrogate.prediction.features import MOST_LABELS
-from surrogate.tables.columns import is_bookkeeping, quantity_of
+from surrogate.tables.columns import is_bookkeeping, is_named_as_record, quantity_of
 from surrogate.tables.failed_runs import is_status
 
 _LONGEST_LABEL = 100
@@ -22,11 +23,15 @@ _REMARK = re.compile(
     r"(.* )?(comments?|remarks?|notes?|date|time(stamp)?|file(name)?|folder|fail(ure)?(mode)?"
     r"|governing|results?|verdict|warnings?|message)( .*)?|(buckling )?mode|path|user|author"
     r"|operator|engineer|(run )?by|host|machine|computer|version|source|reference|ref|check|pass(ed)?|units?"
+    r"|retain(ed data)?|error"
 )
 _RESULT = re.compile(
     r".*(vonmises|mises|deflection|deformation|frequency|utili[sz]ation|safetyfactor|reaction|eigenvalue"
     r"|(max|peak)(imum)?(stress|strain|disp)|(stress|strain|disp\w*)max|(cpu|run|wall|solve|elapsed)time).*"
+    r"|.*(geometrymass|(ultimate|peak|failure|buckling|critical|collapse)(load|force|moment)|resistance"
+    r"|capacity|energy|predicted).*|(u|ur|rf|rm)[123]|s(11|22|33|12|max|eqv|vm)|u(max|sum)|peeq|lpf|cpu|iterations"
 )
+_CODE = re.compile(r"(?=.*\d)(?=.*[^\W\d]).{2,40}")  # letters and digits
 
 
 def with_categories(table: Table, names: Sequence[str]) -> Table:
@@ -43,7 +48,10 @@ def is_numeric(column: Column) -> bool:
     if column.is_category or not numbers:
         return False
     others = Counter(column.cells[index] for index in np.flatnonzero(np.isnan(column.values)))
-    return numbers >= sum(count for cell, count in others.items() if label_key(cell))
+    words = {cell: count for cell, count in others.items() if label_key(cell)}
+    if column.unit is None and names_a_kind(column.name) and any(map(_CODE.fullmatch, words)):
+        return False  # 316L beside 304
+    return numbers >= sum(words.values())
 
 
 def _spellings(column: Column) -> dict[str, Counter[str]]:
@@ -53,6 +61,12 @@ def _spellings(column: Column) -> dict[str, Counter[str]]:
         if label := label_key(cell):
             found.setdefault(label, Counter())[printable(cell)] += count
     return found
+
+
+def _likeness(label: str) -> str:
+    """What S355 shares with 355, 100*5.0 with 100x5, and yes with TRUE."""
+    text = re.sub(r"^s(?=\d{3}$)|[.,]0+(?!\d)|(?<=[a-z])/(?=[a-z])", "", label_key(label))
+    return {"true": "yes", "y": "yes", "false": "no", "n": "no"}.get(text, re.sub(r"[×*]", "x", text))
 
 
 def labels_of(table: Table, column: Column, notes: list[str]) -> tuple[str, ...]:
@@ -71,6 +85,14 @@ def labels_of(table: Table, column: Column, notes: list[str]) -> tuple[str, ...]
     notes += [
         f"{column.name}: took {listed(list(ways))} as one label" for ways in labels.values() if len(ways) > 1
     ]
+    alike: dict[str, list[str]] = {}
+    for label in labels:
+        alike.setdefault(_likeness(label), []).append(label)
+    notes += [
+        f"warning: {column.name}: {listed(group)} are separate labels; if they are one, write them alike"
+        for group in alike.values()
+        if len(group) > 1
+    ]
     if rare := [label for label, ways in labels.items() if ways.total() < _ROWS_PER_LABEL]:
         notes.append(
             f"warning: {column.name} has too few rows to learn {listed(rare)}; is that a typing error?"
@@ -87,8 +109,7 @@ def has_few_labels(column: Column) -> bool:
 
 
 def _is_remark(column: Column) -> bool:
-    words = re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", column.name).strip().casefold()
-    return _REMARK.fullmatch(words) is not None
+    return _REMARK.fullmatch(words_of(column.name)) is not None
 
 
 def could_be_category(column: Column) -> bool:
@@ -102,6 +123,13 @@ def could_be_category(column: Column) -> bool:
 def missed_categories(unused: Sequence[Column], used: Sequence[Column]) -> list[str]:
     """Warnings on the columns of labels that a model leaves out, although they may matter."""
     found = []
+    for column in unused:
+        kinds = len(set(map(label_key, column.cells)) - {""}) if is_bookkeeping(column) else 0
+        if key(column.name) in ("mesh", "case", "model") and 1 < kinds <= len(column.cells) / _ROWS_PER_LABEL:
+            found.append(
+                f"warning: the model takes no account of {column.name}, which has {kinds} values; if that "
+                f"matters, add --categories '{column.name}' or choose one with --where '{column.name}=VALUE'"
+            )
     for column in filter(has_few_labels, unused):
         labels = set(map(label_key, column.cells))
         implied = any(_repeats(column, number) for number in used)
@@ -112,6 +140,12 @@ def missed_categories(unused: Sequence[Column], used: Sequence[Column]) -> list[
                 f"if that matters, add --categories '{column.name}'{gaps}"
             )
     return found
+
+
+def worth_naming(column: Column) -> bool:
+    """Whether a column that a fitted model does not read may describe the structure."""
+    idle = is_bookkeeping(column) or is_status(column) or is_named_as_record(column) or _is_remark(column)
+    return any(column.cells) and not idle and not quantity_of(column)
 
 
 def _groups(columns: Sequence[Column]) -> int:
@@ -192,12 +226,16 @@ def _numbers_the_rows(column: Column) -> bool:
 
 
 def _mixes_in_labels(column: Column) -> bool:
-    """Whether a word recurs among a few numbers, as in none, 5 and 10."""
+    """Whether a word recurs among a few numbers, as in none, 5 and 10, or 304 and 316L."""
     if len(set(column.cells)) > MOST_LABELS:
         return False
-    return any(
-        word.isalpha() and ways.total() >= _ROWS_PER_LABEL for word, ways in _spellings(column).items()
-    )
+    spelt = _spellings(column).items()
+    return any(not is_number(word) and ways.total() >= _ROWS_PER_LABEL for word, ways in spelt)
+
+
+def _codes_a_kind(column: Column) -> bool:
+    """Whether a column is named like a category, and has a few numbers: two would do no harm."""
+    return column.unit is None and names_a_kind(column.name) and 2 < len(set(column.cells)) <= MOST_LABELS
 
 
 def _follows_from(column: Column, earlier: Sequence[Column]) -> bool:
@@ -226,10 +264,17 @@ def doubts(table: Table, inputs: Sequence[Column], targets: Sequence[Column], *,
                 f"warning: {column.name} mixes numbers and words; "
                 f"--categories '{column.name}' takes all as labels"
             )
+        elif _codes_a_kind(column):
+            found.append(
+                f"warning: {column.name} was taken as an amount; if its numbers only name a kind, "
+                f"add --categories '{column.name}'"
+            )
         if is_bookkeeping(column) or (len(inputs) > 1 and _numbers_the_rows(column)):
             cause = "a specimen or run number: it counts the rows"
         elif chosen:
             continue
+        elif is_named_as_record(column):
+            cause = "a specimen or run number, by its name"
         elif quantity_of(column) or _RESULT.fullmatch(key(column.name)):
             cause = "another result, by its name"
         elif _follows_from(column, numbers[:index]):

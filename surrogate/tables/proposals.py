@@ -1,5 +1,6 @@
 """Proposed samples as a table in the user's names and units, and the user's conditions on them."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from steelwork.errors import InputError
 from steelwork.userfiles.choices import Conditions, Pairs, conditions, pairs, rows_where
 from steelwork.userfiles.header_units import factor
 from steelwork.userfiles.headers import heading
+from steelwork.userfiles.labels import label_codes, unseen
 from steelwork.userfiles.numerals import typed_number
 from steelwork.userfiles.tables import Column, Table
 from surrogate.prediction.features import FeatureMap
@@ -41,13 +43,16 @@ class Proposals:
     def _written(self, rows: np.ndarray) -> tuple[Table, Table]:
         """Rows as they are written, and as the model has them."""
         own = self._own(rows)
-        names = {
-            own.column(name): new
-            for name, new in pairs(self.columns, "column", "NAME=COLUMN, such as b0=Width")
-        }
+        names = {}
+        for name, new in pairs(self.columns, "column", "NAME=COLUMN, such as b0=Width"):
+            if own.find(new) and not own.find(name) and not name.isdecimal():
+                raise InputError(f"{own.name}: no input '{name[:60]}'; the input comes first: {new}={name}")
+            names[own.column(name)] = new
         written = [
             replace(c, name=names[c], stem=heading(names[c]).stem) if c in names else c for c in own.columns
         ]
+        if twice := [name for name, count in Counter(c.name for c in written).items() if count > 1]:
+            raise InputError(f"column: two columns would be named {twice[0]}")
         table, wanted = replace(own, columns=tuple(written)), {}
         for name, unit in pairs(self.units, "unit", "COLUMN=UNIT, such as L=m"):
             source = table if table.find(name) else own
@@ -59,6 +64,8 @@ class Proposals:
             to = wanted.get(place) or named.unit or old.unit
             if to and old.unit is None:
                 raise InputError(f"{own.name}: has no unit for {old.name}, so it cannot be converted to {to}")
+            if to and old.unit and factor(old.unit, to) is None:
+                raise InputError(f"{own.name}: {old.name} is in {old.unit}, and cannot be converted to {to}")
             header = named.text if to in (None, named.unit) else f"{named.stem or named.name} [{to}]"
             written[place] = replace(column, header=header, unit=to, values=own.converted(old, to))
         return replace(own, columns=tuple(written)), own
@@ -79,7 +86,11 @@ class Proposals:
             source = written if written.find(name) else own
             place = source.columns.index(source.column(name))
             column, unit = own.columns[place], written.columns[place].unit
-            if sign == "=" and column.name not in self.feature_map.labels:
+            if labels := self.feature_map.labels.get(column.name):
+                for value, code in zip(values, label_codes(values, labels), strict=True):
+                    if code < 0 and sign in ("=", "!="):
+                        raise InputError(f"where: {unseen(column.name, value, labels)}")
+            elif sign == "=":
                 scale = (factor(unit, column.unit) if unit and column.unit else None) or 1.0
                 numbers = [typed_number(value, "where") for value in values]
                 if None in numbers:

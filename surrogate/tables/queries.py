@@ -28,6 +28,7 @@ from surrogate.tables.columns import (
 from surrogate.tables.failed_runs import is_status, marked_as_failed
 from surrogate.tables.inputs import (
     is_numeric,
+    worth_naming,
 )
 
 # Tables of T joints or of square tubes leave these out. One height alone may be a slip.
@@ -43,6 +44,11 @@ def model_column(table: Table, model: Model, name: str) -> Column | None:
     others = {*model.inputs, *model.targets} - {name}
     stems = {found[0] for found in map(split_suffix, others) if found} - {suffixed[0] if suffixed else name}
     return None if {column.name, column.stem} & (others | stems) else column
+
+
+def _is_one_of(column: Column, names: Sequence[str]) -> bool:
+    stems = {key((split_suffix(name) or (name,))[0]) for name in names}
+    return key(column.bare_name) in stems or column.name in names
 
 
 def needed_column(table: Table, model: Model, name: str) -> Column:
@@ -73,8 +79,8 @@ def _places(table: Table, column: Column, labels: Sequence[str], *, strict: bool
     for index in np.flatnonzero(places < 0)[:1]:
         cell = column.cells[index]
         raise InputError(
-            f"{table.name}: line {table.lines[index]}: {unseen(column.name, cell, labels)}. Train a model on "
-            f"rows of every kind, or leave these out with --where '{column.name}!={cell[:40]}'"
+            f"{table.name}: line {table.lines[index]}: {unseen(column.name, cell, labels)} (`update` adds a "
+            f"label, and --where '{column.name}!={cell[:40]}' leaves its rows out)"
         )
     for index in np.flatnonzero(np.isnan(places) & strict)[:1]:
         raise InputError(
@@ -120,8 +126,10 @@ def input_columns(table: Table, model: Model, notes: list[str], *, strict: bool)
     """A model's inputs from a table, in its units. With `strict`, an empty or text cell is an error."""
     check_format(table)
     found: dict[str, np.ndarray] = {}
+    read = [column for column in table.columns if _is_one_of(column, (*model.targets, *model.radii))]
     if model.is_joint:
         joints = _query_joints(table, model, notes)
+        read += [*joints.sources.values(), *(c for c in table.columns if _is_one_of(c, ("beta", *RADII)))]
         found = {name: values for name, values in joints.values.items() if name in (*model.inputs, "throat")}
         for name, column in joints.sources.items():
             if (
@@ -129,6 +137,9 @@ def input_columns(table: Table, model: Model, notes: list[str], *, strict: bool)
                 and name not in RADII
                 and np.isnan(found.get("b1" if name == "beta" else name, 0.0)).any()
             ):
+                if name == "fy" and np.isfinite(found[name]).any() and np.isnan(column.values).all():
+                    line = table.lines[int(np.isnan(found[name]).argmax())]
+                    raise InputError(f"{table.name}: line {line}, column '{column.header}': needs a grade")
                 table.numbers(column)
         if "throat" in model.inputs and "throat" not in found:
             notes.append("no column throat: taken as butt welds")
@@ -141,9 +152,12 @@ def input_columns(table: Table, model: Model, notes: list[str], *, strict: bool)
         if name in found:
             continue
         if name in model.constants and model_column(table, model, name) is None and name not in JOINT_INPUTS:
-            found[name] = np.full(len(table), model.constants[name])
+            found[name] = np.full(len(table), constant := model.constants[name])
+            value = model.categories[name][int(constant)] if name in model.categories else f"{constant:g}"
+            notes.append(f"no column {name}: taken as {value}, as in all samples")
             continue
         column = needed_column(table, model, name)
+        read.append(column)
         if name in model.categories:
             found[name] = _places(table, column, model.categories[name], strict=strict)
         else:
@@ -155,4 +169,20 @@ def input_columns(table: Table, model: Model, notes: list[str], *, strict: bool)
             found[name] = radius[1]
         elif table.find(name):
             notes.append(f"column {name} cannot be an outer corner radius, so that of EN 10219-2 was taken")
+    if ignored := [column.name for column in table.columns if column not in read and worth_naming(column)]:
+        notes.append(f"columns that {model.name} takes no account of: {listed(ignored)}")
     return with_radii(found, model.radii)
+
+
+def result_units(table: Table, model: Model, notes: Sequence[str]) -> list[str]:
+    """A note on the units of the predictions, if the table has other units than the model."""
+    units = {target: one.unit for target, one in model.predictors.items() if one.unit}
+    differs = any(
+        column.conversion(unit) and (_is_one_of(column, [target]) or quantity_of(column) == target)
+        for column in table.columns
+        for target, unit in units.items()
+    )
+    if units and (differs or any(note.startswith("converted") for note in notes)):
+        each = [f"{target} in {unit}" for target, unit in units.items()]
+        return [f"the predictions are in the model's units: {listed(each, 5)}"]
+    return []

@@ -8,7 +8,7 @@ import numpy as np
 from steelwork.errors import InputError
 from steelwork.userfiles.header_units import factor
 from steelwork.userfiles.headers import count_lines, key
-from steelwork.userfiles.labels import label_codes
+from steelwork.userfiles.labels import label_codes, listed
 from steelwork.userfiles.tables import Column, Table
 from surrogate.prediction.features import (
     GEOMETRY,
@@ -31,7 +31,14 @@ from surrogate.tables.columns import (
     read_joints,
     with_strength_of_grade,
 )
-from surrogate.tables.failed_runs import is_status, marked_as_failed, markers, stand_ins
+from surrogate.tables.failed_runs import (
+    doubtful_rows,
+    is_status,
+    marked_as_failed,
+    markers,
+    never_filled,
+    stand_ins,
+)
 from surrogate.tables.inputs import (
     could_be_category,
     default_inputs,
@@ -86,6 +93,15 @@ def drop_unfinished(samples: Samples, table: Table) -> None:
         samples.drop(np.isnan(samples.rows[:, index]), f"no {what} for {name}")
     missing = np.isnan(samples.values).any(axis=tuple(range(1, samples.values.ndim)))
     samples.drop(missing, f"no number for {samples.target}")
+    kept = np.isin(table.lines, samples.lines)
+    for column in (column for column in table.columns if column.name not in samples.inputs):
+        if (doubtful := np.flatnonzero(doubtful_rows(column) & kept)).size:
+            cells = list(dict.fromkeys(column.cells[index] for index in doubtful))
+            lines = count_lines([table.lines[index] for index in doubtful], "row")
+            samples.notes.append(
+                f"warning: kept {lines} with {listed([cell or 'nothing' for cell in cells], 3)} in column "
+                f"'{column.header}'; if that marks a failed run, add --where '{column.name}!={cells[0][:60]}'"
+            )
 
 
 def _drop_markers(samples: Samples, scale: float, known: Predictor | None) -> None:
@@ -94,6 +110,7 @@ def _drop_markers(samples: Samples, scale: float, known: Predictor | None) -> No
         bad = stand_ins(samples.rows[:, index])
         if bad.any():
             samples.drop(bad, f"{name} is {samples.rows[bad, index][0]:g}, which stands for no value {_KEEP}")
+    samples.drop(never_filled(samples.rows, samples.values), f"every number is 0 {_KEEP}")
     count = len(samples.values)
     if not count:
         return
@@ -182,6 +199,8 @@ def _joint_samples(
         texts = [c for c in table.columns if c not in (*sources, target) and could_be_category(c)]
         extras = [c for c in texts if c.is_category or tells_rows_apart(c, sources)]
     notes = joints.notes + joints.conversions
+    if quantity and target.unit is None and joints.has_other_units:
+        notes.append(f"warning: column '{target.header}' has no unit: taken as {UNITS[quantity]}")
     further, categories = _input_values(table, extras, notes)
     if clash := further.keys() & {*JOINT_INPUTS, *columns}:
         raise InputError(f"{table.name}: two of the columns to be used are named {min(clash)}; rename one")
@@ -253,9 +272,8 @@ def training_samples(
     chosen = _chosen_inputs(table, inputs, results) if inputs else None
     for column in results:
         if column.is_category or not np.isfinite(column.values).any():
-            raise InputError(
-                f"{table.name}: column '{column.header}' has no numbers; a target cannot be a category"
-            )
+            cause = "has no numbers; a target cannot be a category" if any(column.cells) else "is empty"
+            raise InputError(f"{table.name}: column '{column.header}' {cause}")
     if chosen is not None:
         chosen += [column for column in table.columns if column.is_category and column not in chosen]
     joints = read_joints(table, chosen)
@@ -285,7 +303,8 @@ def further_samples(
     columns = input_columns(table, model, notes, strict=False)
     feature_map: FeatureMap = predictor.feature_map
     target = _target_column(table, model, predictor) or needed_column(table, model, predictor.target)
-    unit = unit_for(predictor.target, predictor.unit, target, [] if model.is_joint else notes)
+    usual_units = model.is_joint and not any(note.startswith("converted") for note in notes)
+    unit = unit_for(predictor.target, predictor.unit, target, [] if usual_units else notes)
     samples = Samples(
         predictor.target,
         predictor.unit,

@@ -221,3 +221,77 @@ def test_a_category_is_not_taken_for_a_remark(name):
 )
 def test_labels_that_did_not_become_a_category_get_a_warning(columns):
     assert f"--categories '{list(columns)[1]}'" in warned(samples(**columns, y=Y))
+
+
+@pytest.mark.parametrize(
+    ("name", "good", "bad"),
+    [
+        ("status", "COMPLETED", "Exited with errors"),
+        ("status", "completed without errors", "Analysis aborted"),
+        ("FE status", "ok", "Job failed"),
+        ("State", "Up to date", "Update required"),
+        ("status", "done", "running"),
+        ("Converged", "WAHR", "FALSCH"),
+        ("converged", "T", "F"),
+        ("ierr", 0, 3),
+        ("Exclude", "no", "yes"),
+    ],
+)
+def test_other_words_for_a_failed_run(name, good, bad):
+    found = samples(L=L, h=H, **{name: [good] * 29 + [bad]}, y=Y)
+    assert found.inputs == ("L", "h") and found.lines.tolist() == list(range(2, 31)) and not warned(found)
+
+
+@pytest.mark.parametrize(
+    ("name", "good", "odd"),
+    [
+        ("status", "ok", "hourglassing"),
+        ("status", "ok", ""),
+        ("outcome", "ok", "weld failure"),
+        ("Remarks", "", "did not converge"),
+        ("note", "no errors", "aborted at 60 %"),
+    ],
+)
+def test_a_doubtful_status_or_remark_keeps_its_row_with_a_warning(name, good, odd):
+    found = samples(L=L, h=H, **{name: [good] * 29 + [odd]}, y=Y)
+    assert len(found.rows) == 30 and "kept 1 row (line 31)" in warned(found)
+
+
+@pytest.mark.parametrize("marker", [1e10, -1e8, -32768])
+def test_penalties_and_the_ends_of_integers_are_markers(marker):
+    assert 9 not in samples(L=L, h=H, y=with_value(Y, marker)).lines
+
+
+def test_a_row_of_zeros_is_a_missed_run_unless_the_others_come_near_it():
+    assert 9 not in samples(L=with_value(L, 0), h=with_value(H, 0), y=with_value(Y, 0)).lines
+    first, second = with_value(L - 1000, 0), with_value(H - 50, 0)
+    assert 9 in samples(F1=first, F2=second, y=first + 3 * second).lines
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "cause"),
+    [
+        ("Specimen", np.repeat(range(15), 2), "specimen or run number"),
+        ("Test ID", [1.1, 1.2, 2.1, 2.2], "specimen or run number"),
+        ("seed", np.round(L), "specimen or run number"),
+        ("RF2", np.sin(L), "another result"),
+        ("Ultimate load", np.sin(L), "another result"),
+        ("support", [1, 2, 3], "--categories 'support'"),
+        ("steel", [1.4301, 1.4404, 1.4462], "--categories 'steel'"),
+        ("mesh", ["coarse", "fine"], "no account of mesh"),
+        ("case", [1, 2, 3], "no account of case"),
+        ("grade", ["S355", "355", "S460"], "355, S355 are separate labels"),
+        ("section", ["100x5", "100×5.0"], "are separate labels"),
+    ],
+)
+def test_a_column_that_is_not_what_it_seems_gets_a_warning(name, values, cause):
+    assert cause in warned(samples(L=L, h=H, **{name: values}, y=Y))
+
+
+@pytest.mark.parametrize(
+    ("name", "labels"),
+    [("grade", ("2205", "304", "316L")), ("grade", ("355M", "355N", "460N")), ("bolt", ("10.9S", "8.8S"))],
+)
+def test_labels_that_look_like_numbers_or_units_lose_no_row(name, labels):
+    found = samples(L=L, **{name: labels}, y=Y)
+    assert found.categories == ((name, labels),) and len(found.rows) == 30
