@@ -7,14 +7,22 @@ from pathlib import Path
 from typing_extensions import TypedDict
 
 from krigtruss.api.joint_input import number
-from steelwork.curves import deformation_limit, read_curve
+from steelwork.curves import Curve, deformation_limit, read_curve
 from steelwork.errors import InputError
+from steelwork.sifting import sifted
 from steelwork.userfiles.choices import Conditions, Pairs, as_chosen
 from steelwork.userfiles.files import refuse_overwrite, write_atomic
 from steelwork.userfiles.tables import read_table
 from steelwork.zeroing import zeroed
 from surrogate.campaign.records import RunCounts
-from surrogate.tables.curve_files import branch_notes, curve_plot, load_curve, zeroing_notes
+from surrogate.tables.curve_files import (
+    branch_notes,
+    curve_plot,
+    load_curve,
+    peak_notes,
+    sifting_notes,
+    zeroing_notes,
+)
 
 
 class SampleResult(RunCounts):
@@ -94,6 +102,7 @@ def curve(
     where: Conditions = None,
     zero: bool = True,
     preload: bool = False,
+    sheet: str | None = None,
 ) -> CurveResult:
     """Stiffness and resistance from a table of a joint's own deformation and its load.
 
@@ -103,8 +112,8 @@ def curve(
     `ultimate_resistance`, `ultimate_rule`, `deformation_limit`, `units` and `notes`.
 
     `columns`, `units` and `where` rename the table's columns, give their units and choose its rows. With
-    `zero`, the curve is moved to the origin and its seating is removed; `preload` says that the load of the
-    first reading is real.
+    `zero`, the curve loses its false readings and loops, is moved to the origin, and its seating is removed;
+    `preload` says that the load of the first reading is real. `sheet` names the sheet of a workbook.
     """
     sine = math.sin(math.radians(number("angle", angle, 20, 90, "degrees")))
     footprint = None if h1 is None else number("h1", h1, 10, 5000, "mm") / sine
@@ -112,11 +121,17 @@ def curve(
     own = ("mm", "kN") if h1 is None else ("rad", "kNm")
     if preload and not zero:
         raise InputError("preload: has no meaning for a curve that is not zeroed")
-    table = as_chosen(read_table(file), columns=columns, units=units, where=where)
-    measured, notes = load_curve(table, own, (deformation, load), float(b0), limit)
+    table = as_chosen(read_table(file, sheet=sheet), columns=columns, units=units, where=where)
+    measured, lines, notes = load_curve(table, own, (deformation, load), float(b0), limit)
+    if h1 is None and angle != 90:
+        notes.append("the angle changed nothing: it bears only on a curve of moment and rotation")
+    loops = lines[:0]
     if zero:
-        done = zeroed(measured, limit, preload=preload)
-        measured, notes = done.curve, notes + zeroing_notes(done, own, limit)
+        sorted_out = sifted(measured, limit)
+        notes += sifting_notes(sorted_out, lines)
+        kept, loops = sorted_out.kept, lines[sorted_out.loops]
+        done = zeroed(Curve(measured.deformation[kept], measured.load[kept]), limit, preload=preload)
+        measured, lines, notes = done.curve, lines[kept], notes + zeroing_notes(done, own, limit)
     try:
         reading = read_curve(measured, limit)
     except InputError as error:
@@ -133,5 +148,5 @@ def curve(
         "ultimate_rule": reading.ultimate_rule,
         "deformation_limit": limit,
         "units": {"deformation": own[0], "load": own[1]},
-        "notes": notes + branch_notes(measured),
+        "notes": notes + branch_notes(measured, lines, loops) + peak_notes(measured, reading, limit),
     }

@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 from krigtruss.cli.common import JsonFlag, app, print_json, progress_bar
-from krigtruss.cli.model_common import ColumnOption, UnitOption, WhereOption, print_notes
+from krigtruss.cli.model_common import ColumnOption, SheetOption, UnitOption, WhereOption, print_notes
 
 
 @app.command()
@@ -63,8 +63,9 @@ def curve(
     columns: ColumnOption = None,
     units: UnitOption = None,
     where: WhereOption = None,
+    sheet: SheetOption = None,
     zero: Annotated[
-        bool, Option("--zero/--no-zero", help="Move the curve to the origin, and remove its seating.")
+        bool, Option("--zero/--no-zero", help="Move the curve to the origin, without seating and spikes.")
     ] = True,
     preload: Annotated[
         bool, Option("--preload", help="The load of the first reading is real, and no offset.")
@@ -88,6 +89,7 @@ def curve(
         columns=columns,
         units=units,
         where=where,
+        sheet=sheet,
         zero=zero,
         preload=preload,
     )

@@ -9,22 +9,25 @@ import numpy as np
 
 from steelwork.curves import HARDENING_RANGE, Curve, CurveReading, upright
 from steelwork.errors import InputError
+from steelwork.sifting import Sifted
 from steelwork.userfiles.header_units import factor
-from steelwork.userfiles.headers import count_lines
+from steelwork.userfiles.headers import count_lines, name_lines
 from steelwork.userfiles.pictures import format_of
 from steelwork.userfiles.tables import Column, Table
 from steelwork.zeroing import Zeroed
+from surrogate.tables.failed_runs import logger_dummies
 
 # What a column in each unit is called.
 _NAMES = {
-    "mm": r".*(disp|defl|extension|stroke|crosshead|indentation|lvdt).*|delta|δ|d|u[123xyz]?",
-    "kN": r".*force.*|reaction.*|n|f[xyz]?|p|rf[123]?",
-    "rad": r"(.*\W)?rot.*|angle|phi|φ|ϕ|theta|θ|ur[123]?",
-    "kNm": r".*moment.*|m[xyz]?|rm[123]?",
+    "mm": r".*(disp|defl|extension|stroke|crosshead|indentation|lvdt).*|delta|δ|d|u|(u:)?u[123xyz]([ _:].*)?",
+    "kN": r".*force.*|reaction.*|n|f[xyz]?|p|rf|(rf:)?(rf[123]|f[xyz])([ _:].*)?",
+    "rad": r"(.*\W)?rot.*|angle|phi|φ|ϕ|theta|θ|ur|(ur:)?ur[123]([ _:].*)?",
+    "kNm": r".*moment.*|m[xyz]?|rm|(rm:)?rm[123]([ _:].*)?",
 }
 _EITHER = (r".*deform.*", r"(.*\W)?load.*")
 _OTHER_KIND = {"mm": "rad", "kN": "kNm", "rad": "mm", "kNm": "kN"}
-_GAP = re.compile(r"|-+|nan|#?n/?a", re.I)  # a reading that a logger missed
+_IMPERIAL = re.compile(r"in(ch(es)?)?\.?|k?lb[fs]?|kip[fs]?|pounds?", re.I)
+_GAP = re.compile(r"|-+|nan|#?n/?a|novalue", re.I)  # a reading that a logger missed
 
 
 def _is_named(column: Column, pattern: str) -> bool:
@@ -58,11 +61,13 @@ def _column(table: Table, axis: int, unit: str) -> Column:
     return found[0]
 
 
-def _likely_unit(values: np.ndarray, unit: str, b0: float, limit: float) -> str:
-    """`unit`, unless no joint on such a chord can have these values in it."""
+def _likely_unit(values: np.ndarray, unit: str, b0: float, limit: float, imperial: bool) -> str:
+    """`unit`, unless no joint on such a chord can have these values in it, or the curve is `imperial`."""
     size, strongest = float(np.ptp(values)), 0.5 * b0**2  # kN: a solid bar of the chord's size at 500 MPa
+    if imperial and unit == "kN":
+        return "kips" if size < strongest / 4.45 else "lbf"
     if unit == "mm":
-        return "m" if 0 < size < limit / 30 else unit
+        return "in" if imperial and size < limit / 3 else "m" if 0 < size < limit / 30 else unit
     if unit == "rad":
         return unit if size < max(1.0, 3 * limit) else "deg" if size < 30 else "mrad"
     if unit == "kN":
@@ -75,8 +80,11 @@ def _readings(
     table: Table, column: Column, unit: str, b0: float, limit: float, notes: list[str]
 ) -> np.ndarray:
     if column.unit is None:
-        likely = _likely_unit(table.numbers(column), unit, b0, limit)
+        imperial = any(_IMPERIAL.fullmatch(other.unit or "") for other in table.columns)
+        likely = _likely_unit(table.numbers(column), unit, b0, limit, imperial)
         doubt = f", as no joint of this size has such values in {unit}" * (likely != unit)
+        if _IMPERIAL.fullmatch(likely):
+            doubt = ", to go with the other column"
         notes.append(
             f"{'warning: ' * bool(doubt)}column '{column.header}' has no unit: taken as {likely}{doubt} "
             f"(--unit '{column.name}=UNIT' gives it)"
@@ -86,10 +94,20 @@ def _readings(
     return table.numbers(column, unit)
 
 
+def _without(table: Table, bad: np.ndarray, cause: str, notes: list[str]) -> Table:
+    if bad.all() or not bad.any():
+        return table
+    notes.append(f"left out {count_lines(np.array(table.lines)[bad].tolist(), 'row')}: {cause}")
+    return table.only(~bad)
+
+
 def load_curve(
     table: Table, units: tuple[str, str], names: tuple[str | None, str | None], b0: float, limit: float
-) -> tuple[Curve, list[str]]:
-    """The deformation and the load in `units`, from the columns of these `names` or those that fit."""
+) -> tuple[Curve, np.ndarray, list[str]]:
+    """The deformation and the load in `units`, from the columns of these `names` or those that fit.
+
+    Returns the line of each reading and the notes, too.
+    """
     columns = [
         _column(table, axis, units[axis]) if name is None else table.column(name)
         for axis, name in enumerate(names)
@@ -101,19 +119,33 @@ def load_curve(
         notes.append(
             f"took column '{columns[0].header}' as the deformation and '{columns[1].header}' as the load"
         )
-    whole = np.array(
-        [not any(map(_GAP.fullmatch, pair)) for pair in zip(*(c.cells for c in columns), strict=True)]
-    )
-    if whole.any() and not whole.all():
-        notes.append(
-            f"left out {count_lines(np.array(table.lines)[~whole].tolist(), 'row')}: a reading is missing"
-        )
-        table = replace(table, columns=tuple(columns)).only(whole)
-        columns = list(table.columns)
-    x, y = (_readings(table, *pair, b0, limit, notes) for pair in zip(columns, units, strict=True))
+    table = replace(table, columns=tuple(columns))
+    gaps = [any(map(_GAP.fullmatch, pair)) for pair in zip(*(c.cells for c in columns), strict=True)]
+    table = _without(table, np.array(gaps), "a reading is missing", notes)
+    dummies = np.any([logger_dummies(table.numbers(column)) for column in table.columns], axis=0)
+    table = _without(table, dummies, "a number such as 9999 stands for no reading", notes)
+    x, y = (_readings(table, *pair, b0, limit, notes) for pair in zip(table.columns, units, strict=True))
     if max(np.abs(x).max(), np.abs(y).max()) > 1e15:
         raise InputError(f"{table.name}: a reading is beyond 1e15; leave its row out with --where")
-    return Curve(x, y), notes
+    return Curve(x, y), np.array(table.lines), notes
+
+
+def sifting_notes(done: Sifted, lines: np.ndarray) -> list[str]:
+    """What was left out of a curve, apart from its loops."""
+    causes = [
+        (done.spikes, "a single reading jumps out of line (--no-zero reads the curve as it stands)"),
+        (done.other_tests, "the curve starts afresh, so the longest test was read (--where chooses another)"),
+    ]
+    notes = [
+        f"warning: left out {count_lines(lines[places].tolist(), 'row')}: {cause}"
+        for places, cause in causes
+        if len(places)
+    ]
+    if done.backwards:
+        notes.append("the rows end at the origin, so they were read from the last to the first")
+    if done.both_ways:
+        notes.append("warning: the load acts in both directions; the one with the greater load was read")
+    return notes
 
 
 def zeroing_notes(done: Zeroed, units: tuple[str, str], limit: float) -> list[str]:
@@ -142,12 +174,25 @@ def zeroing_notes(done: Zeroed, units: tuple[str, str], limit: float) -> list[st
     return notes
 
 
-def branch_notes(curve: Curve) -> list[str]:
-    """A note on the readings that `read_curve` passes over."""
+def branch_notes(curve: Curve, lines: np.ndarray, loops: np.ndarray) -> list[str]:
+    """A note on the lines of `loops`, and on those that `read_curve` passes over.
+
+    The curve's readings end with those of `lines`; at its start, zeroing may have replaced some.
+    """
     x, _ = upright(curve)
-    repeats = int(np.sum((x[1:] <= np.maximum.accumulate(x)[:-1]) & (np.maximum.accumulate(x)[1:] > 0)))
-    cause = "the deformation does not exceed an earlier one, as in unloading"
-    return [f"passed over {repeats:,} of {len(x) - 1:,} readings: {cause}"] if repeats else []
+    reached = np.maximum.accumulate(x)
+    behind = ((x[1:] <= reached[:-1]) & (reached[1:] > 0))[-len(lines) :]
+    passed = sorted([*lines[-len(behind) :][behind].tolist(), *loops.tolist()])
+    count = f"{len(passed):,} of {len(lines) + len(loops):,} readings ({name_lines(passed)})"
+    return [f"passed over {count}: unloading, reloading, or no further deformation"] if passed else []
+
+
+def peak_notes(curve: Curve, reading: CurveReading, limit: float) -> list[str]:
+    """A warning if the load falls only as the curve ends, as it does when a test is stopped."""
+    x, y = upright(curve)
+    if reading.ultimate_rule != "peak load" or x.max() > min(limit, 1.05 * x[np.argmax(y)]):
+        return []
+    return ["warning: the curve ends at its peak; if the test was only stopped there, the joint carries more"]
 
 
 def curve_plot(

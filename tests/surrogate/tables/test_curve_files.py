@@ -135,3 +135,80 @@ def test_one_specimen_of_several_with_a_missed_reading_and_an_unloading(tmp_path
     assert figures(found) == pytest.approx((100, 117.5), rel=1e-3)
     for note in ("81 rows (lines 2 to 82)", "(line 122): a reading is missing", "passed over 1 of 82"):
         assert note in " ".join(found["notes"])
+
+
+X = np.linspace(0, 8, 81)
+
+
+@pytest.fixture
+def curve(write):
+    def read_file(x, y, header=("u [mm]", "F [kN]"), **options):
+        path = write(dict(zip(header, (np.asarray(x).tolist(), np.asarray(y).tolist()), strict=True)))
+        found = krigtruss.curve(path, b0=150, **options)
+        return found, " ".join(found["notes"])
+
+    return read_file
+
+
+@pytest.mark.parametrize("at", [2, 20, 45])
+@pytest.mark.parametrize(("gauge", "value"), [(0, 9999), (0, 7.0), (1, -9999), (1, 300), (1, 0)])
+def test_a_false_reading_is_left_out_by_line(curve, gauge, value, at):
+    readings = np.array([X, load(X)])
+    readings[gauge, at] = value
+    found, notes = curve(*readings)
+    assert figures(found) == pytest.approx((100, 117.5), rel=1e-3) and f"1 row (line {at + 2})" in notes
+
+
+def test_a_sharp_peak_is_no_false_reading(curve):
+    found, notes = curve(X, np.where(X <= 1, 100 * X, 30))
+    assert figures(found) == pytest.approx((100, 100)) and notes == ""
+
+
+def test_a_loop_at_the_limit_makes_no_peak(curve):
+    x = np.r_[X[:43], 4.21, 4, 3.5, 3.2, 3.6, 4, 4.3, 4.5, 4.7, X[49:]]
+    found, notes = curve(x, np.r_[load(X[:43]), 105, 85, 35, 2, 38, 72, 95, 106, 115, load(X[49:])])
+    assert figures(found) == pytest.approx((100, 117.5), rel=1e-3) and "(lines 45 to 53)" in notes
+
+
+def test_a_loop_hides_no_real_peak(curve):
+    x = np.r_[X[:21], 1.5, 1, 1.5, X[21:]]
+    found, _ = curve(x, np.r_[load(X[:21]), 55, 5, 55, 100 - 5 * X[21:]])
+    assert found["ultimate_rule"] == "peak load" and figures(found) == pytest.approx((100, 105), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "note"),
+    [
+        (np.r_[X[:40], X], np.r_[load(X[:40]) / 2, load(X)], "40 rows (lines 2 to 41): the curve starts"),
+        (X[::-1], load(X[::-1]), "from the last to the first"),
+        (np.r_[X, 8 - 3 * X], np.r_[load(X), 0 * X], "(lines 83 to 163)"),
+        (
+            np.r_[X[:21], -X[:21], X, -1.1 * X],
+            np.r_[load(X[:21]), -load(X[:21]), load(X), -load(X) / 2],
+            "both",
+        ),
+    ],
+    ids=["two specimens", "backwards", "the crosshead returns", "cyclic"],
+)
+def test_the_first_loading_is_found_in_a_longer_record(curve, x, y, note):
+    found, notes = curve(x, y)
+    assert figures(found) == pytest.approx((100, 117.5), rel=1e-3) and note in notes
+
+
+@pytest.mark.parametrize(
+    ("header", "scales"),
+    [
+        (("Disp (in)", "Load"), (1 / 25.4, 1 / 4.448222)),
+        (("Disp (in)", "Load"), (1 / 25.4, 1e3 / 4.448222)),
+        (("Disp", "Load (kips)"), (1 / 25.4, 1 / 4.448222)),
+        (("U:U2 PI: BRACE N: 1", "RF:RF2 PI: BRACE N: 1"), (-1, 1e3)),
+    ],
+)
+def test_a_missing_unit_goes_with_the_other_column_or_the_joint(curve, header, scales):
+    found, notes = curve(X * scales[0], load(X) * scales[1], header)
+    assert figures(found) == pytest.approx((100, 117.5), rel=1e-3) and "warning: column" in notes
+
+
+def test_a_test_that_was_stopped_and_an_idle_angle_are_told(curve):
+    assert "ends at its peak" in curve(np.r_[X[:31], 3.01], np.r_[load(X[:31]), 0])[1]
+    assert "the angle changed nothing" in curve(X, load(X), angle=45)[1]
