@@ -32,6 +32,20 @@ LONG = {
 }
 ENDS = {"te": ["TC1", "TC2", "TC3", "TC10", "TC11", "TC12"], "be": ["BC1", "BC2", "BC10", "BC11"]}
 HOWE = {"layout": "howe", "span": 18000, "height": 1800, "panels": 8, "supported_on": "bottom"}
+WORKSHOP = {
+    "min_gap": 10,
+    "min_wall": 3,
+    "max_width_ratio": 0.85,
+    "upright": True,
+    "target_utilisation": 0.95,
+}
+HALL = {
+    "truss": {"span": 18000, "height": 1900, "end_height": 1400, "panels": 6},
+    "steel": {"chords": "S420", "braces": "S355"},
+    "fabrication": WORKSHOP,
+    "loads": [*roof(4, 7.5)["loads"], {"kind": "wind", "line_load": -6.0, "direction": "normal"}],
+    "restraint": {"top": 3000, "bottom": "none", "method": "eigenvalue"},
+}
 TRUSSES = {
     "howe": {"truss": HOWE | {"end_posts": "upright"}} | roof(3.5, 6) | SQUARE,
     "verticals": VERTICALS | roof(6, 10),
@@ -55,6 +69,18 @@ TRUSSES = {
         "truss": {"span": 30000, "height": list(range(1800, 3400, 100)), "panels": [8, 10, 12, 14, 16]},
         "steel": {"chords": ["S355", "S420", "S500"], "braces": ["S355", "S420"]},
         **roof(4, 6),
+    },
+    "hall": HALL,
+    "half-through": {
+        "truss": {
+            "span": 15000,
+            "height": 1500,
+            "panels": 5,
+            "supported_on": "bottom",
+            "end_posts": "sloping",
+        },
+        "loads": [{"kind": "design", "line_load": 14, "on": "bottom", "at_nodes": True}],
+        "restraint": {"top": "none", "method": "eigenvalue"},
     },
 }
 

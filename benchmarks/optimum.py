@@ -1,6 +1,8 @@
 """Does the search find the optimum? Compare it with enumeration, and ten seeds with each other.
 
-python benchmarks/optimum.py [--problems 60] [--first 0] [--seeds 10]
+python benchmarks/optimum.py [--problems 60] [--first 0] [--seeds 10] [--family mixed]
+
+The family `frames` has only Vierendeel girders, and `lateral` only trusses checked by their eigenvalues.
 """
 
 import argparse
@@ -49,13 +51,53 @@ KINDS = {
     "Vierendeel, rigid": (GIRDER | {"joints": "rigid"}, {}),
     "Vierendeel, sagging": (GIRDER | {"panels": 5, "span": 5000, "deflection_limit": 500}, {}),
 }
+UPLIFT = {
+    "loads": [{"kind": "wind", "line_load": -0.9}],
+    "combinations": [
+        {"name": "down", "factors": {"self-weight": 1.0, "permanent": 2.0}},
+        {"name": "up", "factors": {"self-weight": 1.0, "permanent": 1.0, "wind": 1.5}},
+        {
+            "name": "service",
+            "limit_state": "characteristic",
+            "factors": {"self-weight": 1.0, "permanent": 1.0},
+        },
+    ],
+    "restraint": {"bottom": "none", "method": "eigenvalue"},
+}
+CROSS_BEAMS = [{"on": "bottom", "twist": 500}]
+FREE_TOP = {"restraint": {"top": "none", "method": "eigenvalue", "springs": CROSS_BEAMS}}
+LATERAL = {
+    "Warren, uplift": ({"panels": 3}, UPLIFT),
+    "Pratt, uplift": ({"layout": "pratt", "panels": 4, "span": 8000, "height": 1400}, UPLIFT),
+    "half-through": (
+        {"panels": 3, "span": 5400, "height": 900, "supported_on": "bottom", "end_posts": "sloping"},
+        FREE_TOP,
+    ),
+    "Vierendeel, uplift": (GIRDER, UPLIFT),
+    "duo-pitch, uplift": ({"panels": 4, "span": 11000, "height": 1500, "end_height": 1200}, UPLIFT),
+    "one restraint": (
+        {"panels": 3, "span": 10500, "height": 1500},
+        UPLIFT | {"restraint": {"bottom": ["B1"], "method": "eigenvalue"}},
+    ),
+    "three sections": ({"panels": 3}, UPLIFT | {"optimise": {"max_sections": 3}}),
+    "cost, two heights": (
+        {"panels": 3, "height": [1200, 1600]},
+        UPLIFT | {"optimise": {"objective": "cost"}},
+    ),
+}
+FAMILIES = {
+    "mixed": KINDS,
+    "frames": {name: kind for name, kind in KINDS.items() if name.startswith("Vierendeel")},
+    "lateral": LATERAL,
+}
 
 
-def small_problem(number: int) -> tuple[str, TrussFile]:
+def small_problem(number: int, family: str = "mixed") -> tuple[str, TrussFile]:
     """A problem of some kind, with a random load and a random small catalogue."""
     random = np.random.default_rng(number)
-    kind = list(KINDS)[number % len(KINDS)]
-    geometry, tables = KINDS[kind]
+    kinds = FAMILIES[family]
+    kind = list(kinds)[number % len(kinds)]
+    geometry, tables = kinds[kind]
     tubes = [one for one in catalogue(turned=True) if max(one.h, one.b) / one.t <= 35 and one.t >= 2.5]
 
     def some(count: int, widths: tuple[int, int], depths: tuple[int, int], thickest: float) -> list[str]:
@@ -89,11 +131,11 @@ def search(truss: Truss, seed: int = 0) -> tuple[float | None, int]:
     return (value if optimum.study.front else None), optimum.checked
 
 
-def against_enumeration(numbers: Sequence[int]) -> bool:
+def against_enumeration(numbers: Sequence[int], family: str) -> bool:
     print(f"{'problem':24} {'designs':>8} {'analysed':>8} {'enumerated':>10} {'search':>10}")
     agreed = feasible = 0
     for number in numbers:
-        kind, spec = small_problem(number)
+        kind, spec = small_problem(number, family)
         (best, designs), (found, analysed) = enumerate_optimum(Truss(spec)), search(Truss(spec))
         same = found == best if None in (found, best) else abs(found / best - 1) < 1e-9
         agreed, feasible = agreed + same, feasible + (best is not None)
@@ -120,6 +162,7 @@ if __name__ == "__main__":
     parser.add_argument("--problems", type=int, default=60)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--family", choices=FAMILIES, default="mixed")
     options = parser.parse_args()
-    met = against_enumeration(range(options.first, options.first + options.problems))
+    met = against_enumeration(range(options.first, options.first + options.problems), options.family)
     sys.exit(0 if (not options.seeds or seeds_agree(options.seeds)) and met else 1)

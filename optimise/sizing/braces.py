@@ -12,7 +12,7 @@ import numpy as np
 
 from optimise.checking.whole_truss import ratio_column
 from optimise.sizing.chain import Budget, Chain, Compatibility, Variety, cheapest_within, total_cost
-from optimise.sizing.effort import Spent, seconds_for
+from optimise.sizing.effort import Spent
 from optimise.sizing.fixed_forces import FixedForces
 from optimise.sizing.space import SearchSpace, price, thinned
 from optimise.sizing.tables import MOST_OPTIONS, JointTable, fill
@@ -22,7 +22,7 @@ from optimise.sizing.tables import MOST_OPTIONS, JointTable, fill
 # The utilisation under fixed forces that may still pass once other braces change those forces: without and
 # with joint moments, which change far more. Too low drops the optimum; too high sends more failing designs
 # to the exact check.
-_JOINT_TOLERANCE = {False: 1.025, True: 1.2}
+JOINT_TOLERANCE = {False: 1.025, True: 1.2}
 _MEMBER_TOLERANCE = {False: 1.01, True: 1.2}
 # Below this ratio, with the lightest braces, deflection is left to the exact check, which saves the virtual
 # work.
@@ -45,7 +45,7 @@ _ROUNDS = 4
 _MOST_MEASURING = 1.8
 # A frame that passes is lightened group by group if it costs at most so many times the cutoff.
 _WORTH_DESCENDING = 1.06
-# Where so few mixes of braces are left for a frame, checking them all costs no more than a refining round.
+# Where so few mixes of braces are left, checking them all costs no more than a refining round.
 _FEW_MIXES = 150
 # The error allowed either way for adding up the effects of single changes.
 _ADDITIVE = 0.01
@@ -87,7 +87,7 @@ class BraceSizer:
         self.chords = fixed_forces.design[: len(space.chords)]
         self.chord_cost = float(price(costs, self.chords))
         self.coupled = bool(fixed_forces.verdict.analysis.counts_moments[fixed_forces.row])
-        self.tolerance = _JOINT_TOLERANCE[self.coupled]
+        self.tolerance = JOINT_TOLERANCE[self.coupled]
         self.best: Found | None = None
         self._seen: dict[bytes, np.ndarray] = {}
         self._first: tuple[list[np.ndarray], list[JointTable]] = [], []
@@ -104,9 +104,7 @@ class BraceSizer:
         """
         try:
             self._run()
-            if self.space.model.is_frame and not self.space.model.lateral:
-                self._descend()
-                self._check_the_rest()
+            self._improve()
         except Spent:
             if self.best is None or self.best.violation > 0:
                 raise
@@ -128,6 +126,12 @@ class BraceSizer:
             if not self._refine(before.design, design) or self.best is before:
                 break
 
+    def _improve(self) -> None:
+        """What the exact check alone can find."""
+        if self.space.model.is_frame:
+            self._descend()
+            self._check_the_rest()
+
     def _descend(self) -> None:
         """Lighten one group at a time by the exact check. A softer post sheds moment, which tables miss."""
         if self.best is not None and self.best.violation == 0:
@@ -141,7 +145,7 @@ class BraceSizer:
             for variable, some in zip(self.space.free, self._weldable(), strict=True):
                 cheaper = some[self.costs[variable, some] < self.costs[variable, centre[variable]]]
                 changes += [(variable, one) for one in thinned(cheaper[::-1], _FEW_OPTIONS)]
-            if not changes or seconds_for(*self.space.work_of(len(changes))) > _MOST_MEASURING:
+            if not changes or self.space.seconds_to_check(len(changes)) > _MOST_MEASURING:
                 return
             designs, (variables, sections) = np.tile(centre, (len(changes), 1)), np.transpose(changes)
             designs[np.arange(len(changes)), variables] = sections
@@ -150,12 +154,13 @@ class BraceSizer:
                 return
             centre = passing[price(self.costs, passing).argmin()]
 
-    def _check_the_rest(self) -> None:
-        """Give every mix below the cutoff the exact check, if they are few."""
+    def _check_the_rest(self, seconds: float = np.inf) -> None:
+        """Give every mix below the cutoff the exact check, if they are few and take at most so long."""
         domains = self._affordable(self._weldable())
         if domains and prod(map(len, domains)) <= 10 * _FEW_MIXES:
             designs = self._designs(domains, np.array(list(np.ndindex(*map(len, domains)))))
-            if np.count_nonzero(price(self.costs, designs) < self.cutoff) <= _FEW_MIXES:
+            count = int(np.count_nonzero(price(self.costs, designs) < self.cutoff))
+            if count <= _FEW_MIXES and self.space.seconds_to_check(count) <= seconds:
                 self._verify(designs)
 
     def ratios_of(self, found: Found) -> np.ndarray:
@@ -249,12 +254,18 @@ class BraceSizer:
         tables = self._first[1]
         while True:
             fill(self.fixed_forces, unknown)
-            found = self._cheapest(costs, _forbidding(tables, self.tolerance), limit, 1)
+            found = self._cheapest(
+                costs, _forbidding(tables, self.tolerance), limit, 1, self._first_variety()
+            )
             if not len(found):
                 return None
             unknown = [one for one in tables if np.isnan(one.ratios[tuple(found[0, list(one.link.scope)])])]
             if not unknown:
                 return found[0]
+
+    def _first_variety(self) -> Variety | None:
+        """The limit on different sections for the relaxed optimum. Here it is left to the refining rounds."""
+        return None
 
     def _deflection_budgets(
         self, fixed_forces: FixedForces, domains: list[np.ndarray]
@@ -355,7 +366,7 @@ class BraceSizer:
         # What is dearer than the best so far need not be measured.
         slack, before = self._slack(domains), self.best
         wanted = [cost - cost.min() < slack for cost in costs]
-        if seconds_for(*space.work_of(sum(map(np.count_nonzero, wanted)))) > _MOST_MEASURING:
+        if space.seconds_to_check(sum(map(np.count_nonzero, wanted))) > _MOST_MEASURING:
             return True
         use, base = self._sensitivities(centre, domains, wanted)
         guided = []

@@ -13,7 +13,7 @@ from optimise.sizing import identity
 from optimise.sizing.braces import BraceSizer, Found
 from optimise.sizing.effort import Effort, Spent
 from optimise.sizing.fixed_forces import FixedForces
-from optimise.sizing.lateral import LateralSizer, LateralSweep
+from optimise.sizing.lateral import LateralRefiner, LateralSizer, LateralSweep
 from optimise.sizing.screen import ChordScreen, first_estimate
 from optimise.sizing.space import SearchSpace, price
 from optimise.sizing.sweep import Sweep, is_promising
@@ -35,6 +35,8 @@ _PATIENCE = 30
 _RANKING = 0.25
 # The share of the effort after which a sweep waits for the others, so that a hard one cannot starve them.
 _TURN = 0.1
+# Marks the second trial of some chords. It is no outer variable, as those identify a stored study.
+_REFINED: Choice = {"braces": "refined"}
 
 
 class TrussProblem:
@@ -58,7 +60,6 @@ class TrussProblem:
         self._spaces: dict[Variant, SearchSpace] = {}
         self._screens: dict[Variant, ChordScreen] = {}
         self._sweep: Sweep | None = None
-        self._gave_up = False
         self._variants = list(variants or truss.variants)
         self._varying = {
             name: options
@@ -180,8 +181,6 @@ class TrussProblem:
                     waiting.append(proposals)
                     break
         self._sweep = None
-        if self._gave_up:
-            raise Spent
 
     def _by_promise(self, share: float) -> list[Variant]:
         """The variants by the cost of their members alone. Too many are ranked by a sample."""
@@ -195,12 +194,13 @@ class TrussProblem:
 
     def _swept(self, variant: Variant, share: float) -> Iterator[Proposal]:
         screen, leader = self._screen(variant), partial(self._leader, variant, share)
-        kind = LateralSweep if screen.space.model.lateral else Sweep
-        sweep = kind(screen, self._costs(screen.space, share), leader, self._standing.seed)
+        common = screen, self._costs(screen.space, share), leader, self._standing.seed
+        lateral = screen.space.model.lateral
+        sweep = LateralSweep(*common, partial(self._tried, variant)) if lateral else Sweep(*common)
         for chords in sweep:
             self._sweep = sweep
-            yield Proposal(self._choice(screen.space.model, chords, share))
-        self._gave_up |= isinstance(sweep, LateralSweep) and sweep.gave_up
+            stage = _REFINED if sweep.refining else {}
+            yield Proposal(self._choice(screen.space.model, chords, share) | stage)
         screen.forget()
 
     def _leader(self, variant: Variant, share: float) -> tuple[float, np.ndarray | None]:
@@ -210,6 +210,11 @@ class TrussProblem:
             return cutoff, None
         its_variant, design = self.decode(outcome)
         return cutoff, design if its_variant == variant else None
+
+    def _tried(self, variant: Variant) -> list[tuple[np.ndarray, float]]:
+        """The designs of a variant that trials have given, also in an earlier run, with their violations."""
+        own = (one for one in self._standing.outcomes if Variant(*one.design["variant"]) == variant)
+        return [(self.decode(one)[1], one.violation) for one in own]
 
     def _choice(self, model: TrussModel, chords: np.ndarray, share: float) -> Choice:
         choice = {name: getattr(model.variant, name) for name in self._varying}
@@ -244,11 +249,12 @@ class TrussProblem:
             fixed_forces = FixedForces(
                 self.effort, space.verdict(screen.complete(costs, chords[None], 1.0)[0])
             )
-        sizer = (LateralSizer if space.model.lateral else BraceSizer)(space, costs, fixed_forces, cutoff)
+        lateral = LateralRefiner if _REFINED.keys() <= choice.keys() else LateralSizer
+        sizer = (lateral if space.model.lateral else BraceSizer)(space, costs, fixed_forces, cutoff)
         found = sizer.run()
         if sweep and np.array_equal(sweep.costs, costs):
             with suppress(Spent):  # what was found must still be recorded
-                sweep.lessons.learn(sizer)
+                sweep.learn(sizer)
         if found is None and not standing.front:
             design = fixed_forces.design[None]
             found = Found(fixed_forces.design, 0.0, float(space.violation(design, space.ratios(design))[0]))

@@ -4,12 +4,14 @@ It takes the forces of one design with ideal joints, and asks of each brace only
 force, can be welded to its chords and, where it stands alone on a chord, passes that joint.
 """
 
+from functools import reduce
 from itertools import combinations
 
 import numpy as np
 
 from optimise.sizing.fixed_forces import FixedForces
 from optimise.sizing.space import SearchSpace, price
+from steelwork.checks import FAILED
 
 # Practical settings; the docstring of this package says what guards them.
 
@@ -173,28 +175,33 @@ class ChordScreen:
         return ratios
 
     def complete(
-        self, costs: np.ndarray, chords: np.ndarray, tolerance: float
+        self, costs: np.ndarray, chords: np.ndarray, tolerance: float, *, shedding: bool = False
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Give chords their cheapest passable braces: the designs, and lower estimates or infinity."""
+        """Give chords their cheapest passable braces: the designs, and lower estimates or infinity.
+
+        With `shedding`, the two joints of a post need only carry its moments between them.
+        """
         space = self.space
         designs = np.tile([some[0] for some in space.model.variables.options], (len(chords), 1))
         designs[:, space.chords] = chords
         if not len(space.braces) or not len(chords):
             return designs, price(costs, designs)
-        space.effort.charge("screen", len(chords) * (self._carried[space.braces].size + 1500))
+        space.effort.charge(
+            "screen", len(chords) * (self._carried[space.braces].size * (1 + 3 * shedding) + 1500)
+        )
         order = np.argsort(costs[space.braces, : self._carried.shape[1]], axis=1, kind="stable")
-        allowed, rows = [], []
+        tables, rows = [], []
         for group in space.chords:
             sections, inverse = np.unique(chords[:, group], return_inverse=True)
-            allowed.append(np.take_along_axis(self._on_chords(group, sections) <= tolerance, order[None], 2))
+            ratios = self._on_chords(group, sections)
+            tables.append(np.take_along_axis(ratios if shedding else ratios <= tolerance, order[None], 2))
             rows.append(inverse)
         possible = np.empty(len(chords), bool)
-        step = max(1, _CHUNK_BYTES // order.size)
+        step = max(1, _CHUNK_BYTES // (order.size * tables[0].itemsize))
         for start in range(0, len(chords), step):
             part = slice(start, start + step)
-            both = allowed[0][rows[0][part]]
-            for more, row in zip(allowed[1:], rows[1:], strict=True):
-                both &= more[row[part]]
+            each = [table[row[part]] for table, row in zip(tables, rows, strict=True)]
+            both = self._shared(each) <= tolerance if shedding else reduce(np.logical_and, each)
             first = both.argmax(2)
             found = np.take_along_axis(both, first[..., None], 2)[..., 0]
             cheapest = order[np.arange(len(order)), first]
@@ -206,6 +213,19 @@ class ChordScreen:
         )
         bounds = np.maximum(price(costs, designs), self._stiffness_bound(costs, chords, tolerance))
         return designs, np.where(possible, bounds, np.inf)
+
+    def _shared(self, by_group: list[np.ndarray]) -> np.ndarray:
+        """The utilisation of posts whose two joints add up their resistances, from that on each chord group.
+
+        The joint on a thin wall is soft as well as weak, and leaves its moment to the post's other end.
+        """
+        roles = [group.role for group in self.space.model.variables.groups[: len(by_group)]]
+        ends = [
+            reduce(np.maximum, (one for one, own in zip(by_group, roles, strict=True) if own == role))
+            for role in dict.fromkeys(roles)
+        ]
+        resistance = sum(1 / np.clip(end, 1e-6, FAILED) for end in ends)
+        return np.where(reduce(np.maximum, ends) < FAILED, len(ends) / resistance, np.inf)
 
     def least_brace_cost(self, costs: np.ndarray, tolerance: float) -> float:
         """What the braces cost at least, on any chords."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from optimise.checking.buckling import Buckling
 from optimise.checking.check import Verdict
-from optimise.sizing.effort import Effort
+from optimise.sizing.effort import Effort, seconds_for
 from optimise.truss.model import TrussModel
 from optimise.truss.objectives import objectives_by_group
 from steelwork.joints.geometry import gap_limits
@@ -150,8 +150,8 @@ class SearchSpace:
             options[brace] = options[brace][self.weldable(chord, brace)[design[chord], options[brace]]]
         return options
 
-    def work_of(self, count: int, bound: str = "value") -> tuple[str, int]:
-        """The kind of step, and its entries, that the analysis of so many designs counts as."""
+    def _work_of(self, count: int, bound: str = "value") -> list[tuple[str, int]]:
+        """The kinds of step, and their entries, that the analysis of so many designs counts as."""
         model = self.model
         if bound == "ideal":
             kind = "analysis"
@@ -159,13 +159,19 @@ class SearchSpace:
             kind = "frame analysis" if model.is_frame else "analysis with moments"
         else:
             kind = "coupled analysis" if model.joint_matrices else "analysis"
-        return kind, count * len(model.shapes) * len(model.truss.combinations)
+        work = [(kind, count * len(model.shapes) * len(model.truss.combinations))]
+        if model.lateral:
+            solves = count * model.truss.ultimate * (1 + model.is_frame)
+            work.append(("lateral analysis", solves * (3 * len(model.lateral.points)) ** 3))
+        return work
+
+    def seconds_to_check(self, count: int) -> float:
+        """The nominal time of the exact check of so many designs."""
+        return sum(seconds_for(*step) for step in self._work_of(count))
 
     def verdict(self, designs: np.ndarray, bound: str = "value") -> Verdict:
-        self.effort.charge(*self.work_of(len(designs), bound))
-        if lateral := self.model.lateral:
-            solves = len(designs) * self.model.truss.ultimate * (1 + self.model.is_frame)
-            self.effort.charge("lateral analysis", solves * (3 * len(lateral.points)) ** 3)
+        for step in self._work_of(len(designs), bound):
+            self.effort.charge(*step)
         self.checked += len(designs)
         return Verdict(self.buckling, designs, bound, quick=True)
 

@@ -6,9 +6,11 @@ from functools import reduce
 import numpy as np
 
 from optimise.checking.check import Verdict
+from optimise.sizing.braces import BraceSizer
 from optimise.sizing.fixed_forces import FixedForces
 from optimise.sizing.floors import JointFloors
 from optimise.sizing.lessons import Lessons
+from optimise.sizing.prospects import Prospects
 from optimise.sizing.screen import ChordScreen
 from optimise.sizing.space import price
 
@@ -20,6 +22,8 @@ _TIGHT = 1.05
 _LOOSE = {False: 1.2, True: 1.9}
 # Candidates in the second look at a frame, the least overloaded first. Each can cost a trial.
 _SECOND_LOOK = 600
+# The same for the posts of a frame near the best design. A soft post also sheds moment to the next posts.
+_NEIGHBOURS_POSTS = 3.0
 # Ever heavier chords analysed to find a first design. With more, the first cutoff is closer.
 _DIVES = 40
 # The ratio of the whole truss, with the lightest braces, that stiffer ones may remove there.
@@ -57,6 +61,9 @@ class Sweep:
     `leader` gives the cost to beat, and the design that has it if that is of this variant.
     """
 
+    refining = False
+    """Whether the chords just yielded have had a trial, whose design is now to be refined."""
+
     def __init__(
         self,
         screen: ChordScreen,
@@ -72,7 +79,8 @@ class Sweep:
             seed,
         )
         self._joints = JointFloors(screen, costs)
-        self.lessons = Lessons(self.space, costs)
+        self._lessons = Lessons(self.space, costs)
+        self._prospects = Prospects(self.space, costs)
         self._ties: list[list[int]] = []
         self._proposed: set[bytes] = set()
         self._overloads: dict[bytes, tuple[float, float]] = {}
@@ -88,6 +96,11 @@ class Sweep:
         known = self._analysed.get(chords.tobytes())
         return None if known is None else FixedForces(self.space.effort, *known)
 
+    def learn(self, sizer: BraceSizer) -> None:
+        """Take note of a finished trial."""
+        self._lessons.learn(sizer)
+        self._prospects.learn(sizer.chords, sizer.best)
+
     def __iter__(self) -> Iterator[np.ndarray]:
         for design in self._designs():
             chords = design[self.space.chords]
@@ -100,15 +113,12 @@ class Sweep:
         groups = self.space.model.variables.groups
         roles = dict.fromkeys(groups[g].role for g in self.space.chords)
         whole = [[g for g in self.space.chords if groups[g].role == role] for role in roles]
-        # Without joints, other braces can do next to nothing for the chords of a triangulated truss.
-        plain = self.space.model.members_only and not self.space.model.counts_moments
-        looks = [self._first_look] if plain else [self._first_look, self._second_look]
         stages = [whole, []] if len(whole) < len(self.space.chords) else [[]]
         for ties in stages:
             self._ties = ties
             if self._cutoff == np.inf:
                 yield from self._dive()
-            for look in looks:
+            for look in self._looks():
                 while True:
                     before, best = self._leader()
                     if best is not None and not np.array_equal(best, self._screen.reference):
@@ -116,6 +126,20 @@ class Sweep:
                     yield from look()
                     if not self._cutoff < before:
                         break
+
+    def _looks(self) -> list[Callable[[], Iterator[np.ndarray]]]:
+        """Each is repeated around the best design for as long as it gains."""
+        model = self.space.model
+        # Without joints, other braces can do next to nothing for the chords of a triangulated truss.
+        if model.members_only and not model.counts_moments:
+            return [self._first_look]
+        return [self._first_look, self._second_look, *[self._checked_look] * self._sheds]
+
+    @property
+    def _sheds(self) -> bool:
+        """Whether the posts' moments follow the stiffness of their joints."""
+        model = self.space.model
+        return model.is_frame and not model.members_only and model.spec.truss.joints == "semi-rigid"
 
     def _candidates(self, tolerance: float) -> np.ndarray:
         """(n, chord groups): the chords that leave enough for the cheapest braces."""
@@ -138,11 +162,14 @@ class Sweep:
         designs[:, group] = options[group]
         return options[group][self._joints.sharpened(designs, self._cutoff, group) < self._cutoff]
 
-    def _ranked(self, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    def _ranked(
+        self, tolerance: float, chords: np.ndarray | None = None, *, shedding: bool = False
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Untried designs that could beat the cutoff, with their estimates, in rising order."""
-        screen, cutoff, chords = self._screen, self._cutoff, self._candidates(tolerance)
+        screen, cutoff = self._screen, self._cutoff
+        chords = self._candidates(tolerance) if chords is None else chords
         chords = chords[(screen.overload(chords) <= tolerance) & (self.space.variety(chords) <= 1)]
-        designs, bounds = screen.complete(self.costs, chords, tolerance)
+        designs, bounds = screen.complete(self.costs, chords, tolerance, shedding=shedding)
         bounds = np.maximum(bounds, self._joints.known(designs))
         order = np.argsort(bounds, kind="stable")[: np.count_nonzero(bounds < cutoff)]
         order = order[[chords[row].tobytes() not in self._proposed for row in order.tolist()]]
@@ -150,12 +177,12 @@ class Sweep:
 
     def _by_joints(self, designs: np.ndarray, bounds: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Batches of designs with their estimates, lowest first when their joints are taken into account."""
-        size = min(_SMALL_CHUNK if self.lessons.zones and not self._ties else _CHUNK, self.space.batch)
+        size = min(_SMALL_CHUNK if self._lessons.zones and not self._ties else _CHUNK, self.space.batch)
         for start in range(0, len(designs), _WINDOW):
             some, least = designs[start : start + _WINDOW], bounds[start : start + _WINDOW]
             sharp = np.zeros(len(some), bool)
             while True:
-                least = np.max([least, self._joints.known(some), self.lessons.bounds(some)], axis=0)
+                least = np.max([least, self._joints.known(some), self._lessons.bounds(some)], axis=0)
                 order = np.argsort(least, kind="stable")[: np.count_nonzero(least < self._cutoff)]
                 if not len(order):
                     break
@@ -171,7 +198,7 @@ class Sweep:
 
     def _is_open(self, design: np.ndarray, bound: float) -> bool:
         """Whether a design can still gain, after the trials since its estimate was made."""
-        return max(bound, self.lessons.bounds(design[None])[0]) < self._cutoff
+        return max(bound, self._lessons.bounds(design[None])[0]) < self._cutoff
 
     def _dive(self) -> Iterator[np.ndarray]:
         """Try ever heavier chords until one design is feasible, to have a cutoff."""
@@ -220,6 +247,49 @@ class Sweep:
             rows, order = order[:size], order[size:]
             self._analyse(designs[rows])
             yield from (designs[row] for row in rows if hopes[row] < self._cutoff)
+
+    def _checked_look(self) -> Iterator[np.ndarray]:
+        """Rank all that a loose screen leaves by the exact check, and try them until one gains.
+
+        The neighbours of the best design go first, which differ from it in one chord. They are few, and soon
+        bring a poor cutoff down.
+        """
+        cutoff, best = self._leader()
+        for centre in (None,) if best is None else (best, None):
+            lightest, bounds = self._loosely_ranked(centre)
+            designs = self._with_braces(lightest, centre)
+            for number, row in self._prospects.in_order(designs, bounds, cutoff):
+                if self._joints.sharpened(lightest[[row]], cutoff)[0] < cutoff:
+                    self._analyse(designs[number, [row]])
+                    yield designs[number, row]
+                    if self._cutoff < cutoff:
+                        return
+
+    def _loosely_ranked(self, centre: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+        """As `_ranked`, for all choices of chords or for the neighbours of a design."""
+        tolerance = _LOOSE[self.space.model.counts_moments]
+        chords = self._candidates(tolerance)
+        chords = chords[self._screen.overload(chords) <= tolerance]
+        if centre is not None:
+            changed = chords != centre[self.space.chords]
+            ties = self._ties or [[group] for group in self.space.chords]
+            chords = chords[sum(changed[:, tie].any(1) for tie in ties) <= 1]
+            tolerance = _NEIGHBOURS_POSTS if self._sheds else tolerance
+        return self._ranked(tolerance, chords, shedding=self._sheds)
+
+    def _with_braces(self, lightest: np.ndarray, like: np.ndarray | None) -> np.ndarray:
+        """(k, n, variables): these chords with the braces of each preference, and of another design."""
+        chords, found = lightest[:, self.space.chords], []
+        for costs in self._preferences():
+            designs, estimates = self._screen.complete(costs, chords, 1.0, shedding=self._sheds)
+            found.append(np.where(np.isfinite(estimates)[:, None], designs, lightest))
+        if like is not None:
+            found.append(np.c_[chords, np.tile(like[chords.shape[1] :], (len(chords), 1))])
+        return np.array(found)
+
+    def _preferences(self) -> list[np.ndarray]:
+        """The costs by which the braces are picked for that check: one design for each."""
+        return [self.costs]
 
     def _may_be_saved(self, designs: np.ndarray) -> np.ndarray:
         """Whether all chords of each design can pass; a section is probed in its cheapest design."""

@@ -21,7 +21,10 @@ class Stop(BaseException):
 
 @dataclass(frozen=True)
 class Proposal:
-    """A choice worth a trial, and a lower bound on each objective that it can reach."""
+    """A choice worth a trial, and a lower bound on each objective that it can reach.
+
+    A key outside the problem's space, always with the same value, marks a further trial of the same choice.
+    """
 
     choice: Choice
     bound: tuple[float, ...] | None = None
@@ -52,6 +55,7 @@ class Standing:
     """The best designs so far, found by any process of the study.
 
     `front` holds the feasible designs that no other matches in every objective, sorted by the first.
+    `outcomes` holds all that were added, feasible or not, including those of an earlier run.
     A long inner loop calls `checkpoint()`, which leaves it when the search has to stop.
     """
 
@@ -59,6 +63,7 @@ class Standing:
         self.seed = seed
         self.checkpoint = checkpoint
         self.front: list[Outcome] = []
+        self.outcomes: list[Outcome] = []
         self._nearest_miss: Outcome | None = None
 
     @property
@@ -79,6 +84,7 @@ class Standing:
 
     def add(self, outcome: Outcome) -> bool:
         """Take an outcome into account, and say whether it is a gain."""
+        self.outcomes.append(outcome)
         if not outcome.feasible:
             nearer = self._nearest_miss is None or _miss(outcome) < _miss(self._nearest_miss)
             if nearer:

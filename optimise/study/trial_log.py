@@ -120,7 +120,10 @@ class TrialLog:
         template = create_trial(
             state=TrialState.RUNNING,
             params={name: _plain(option) for name, option in choice.items()},
-            distributions={name: self._space[name] for name in choice},
+            distributions={
+                name: self._space.get(name) or CategoricalDistribution([_plain(option)])
+                for name, option in choice.items()
+            },
         )
         template.datetime_start = datetime.now()
         with _uninterrupted():

@@ -68,3 +68,12 @@ def test_a_new_table_or_a_new_shipped_model_changes_no_fingerprint(monkeypatch):
     assert prints(later) == now
     changed = prints(later, novelty={"max_sections": 2})
     assert changed[0] != now[0] and not set(changed[1]) & set(now[1])
+
+
+def test_a_study_by_the_eigenvalue_method_goes_on_and_is_refined(tmp_path):
+    truss = FIXTURES / "eigenvalue_study_v020.toml"
+    stored = shutil.copy(truss.with_suffix(".log"), tmp_path / "study.log")
+    assert krigtruss.optimise(truss, storage=stored, stop=lambda: True)["search"]["trials"] == 3
+    result = krigtruss.optimise(truss, storage=stored)
+    assert result["mass"] == pytest.approx(enumerate_optimum(Truss(spec.load_truss(truss)))[0])
+    assert b'"refined' in stored.read_bytes()
