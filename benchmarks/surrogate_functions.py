@@ -95,3 +95,41 @@ def design(kind: str, inputs: int, levels: int, rng: np.random.Generator) -> np.
     centres = rng.random((max(count // 8, 5), inputs))
     scattered = centres[np.arange(count) % len(centres)] + rng.normal(0, 0.03, (count, inputs))
     return 1 - np.abs(1 - np.abs(scattered))
+
+
+def irregular(kind: str, inputs: int, levels: int, rng: np.random.Generator) -> np.ndarray:
+    """A study as people make them, of about the size of the grid of so many levels."""
+    grid = design("grid", inputs, levels, rng)
+    if kind == "half of a grid":
+        return rng.permutation(grid)[: len(grid) // 2]
+    if kind == "a grid and four more runs":
+        return np.vstack([grid, rng.random((4, inputs))])
+    if kind == "a grid with uneven steps":
+        return grid**2
+    if kind == "a grid with a refined corner":
+        return np.unique(np.vstack([grid, 0.25 * design("grid", inputs, 3, rng)]).round(9), axis=0)
+    if kind == "specimens with ten load steps each":
+        specimens = rng.random((4 * inputs, inputs - 1))
+        return np.column_stack([np.repeat(specimens, 10, 0), np.resize(np.linspace(0, 1, 10), 40 * inputs)])
+    return grid
+
+
+def listed(kind: str, unit: np.ndarray) -> np.ndarray:
+    """The columns of a design's table. Each input runs from 1 to 2."""
+    sizes = 1 + unit
+    if kind == "a grid with derived columns":
+        return np.column_stack([sizes, 2 * sizes, sizes[:, 0] * sizes[:, 1]])
+    if kind == "a grid in a ratio of two columns":
+        sizes[:, 1] *= sizes[:, 0]
+    return sizes
+
+
+IRREGULAR = (
+    "a grid with derived columns",
+    "a grid in a ratio of two columns",
+    "half of a grid",
+    "a grid and four more runs",
+    "a grid with uneven steps",
+    "a grid with a refined corner",
+    "specimens with ten load steps each",
+)

@@ -10,7 +10,17 @@ from itertools import product
 
 import numpy as np
 from surrogate_common import markdown, percent, publish
-from surrogate_functions import DESIGNS, FUNCTIONS, LEVELS, Function, design, many_inputs
+from surrogate_functions import (
+    DESIGNS,
+    FUNCTIONS,
+    IRREGULAR,
+    LEVELS,
+    Function,
+    design,
+    irregular,
+    listed,
+    many_inputs,
+)
 from threadpoolctl import threadpool_limits
 
 from surrogate.training.fitting import fit_predictor
@@ -19,15 +29,19 @@ from surrogate.training.selection import general_feature_maps
 QUERIES = 1000
 
 
-def trial(function: Function, unit: np.ndarray, rng: np.random.Generator) -> tuple[float, float]:
-    """The stated mean error over the true one, and the coverage. The inputs run from 1 to 2."""
-    names = tuple(f"x{index}" for index in range(unit.shape[1]))
+def trial(
+    function: Function, unit: np.ndarray, rng: np.random.Generator, kind: str = ""
+) -> tuple[float, float]:
+    """The stated mean error over the true one, and the coverage."""
+    rows = listed(kind, unit)
+    names = tuple(f"x{index}" for index in range(rows.shape[1]))
     predictor = fit_predictor(
-        "y", 1 + unit, function(*unit.T), lambda *given: general_feature_maps(names, *given)
+        "y", rows, function(*unit.T), lambda *given: general_feature_maps(names, *given)
     ).predictor
-    queries = 1 + rng.random((QUERIES, unit.shape[1]))
-    queries = queries[predictor.domain.contains(queries)]
-    met = predictor.score(queries, predictor.estimate(queries, bounds=True), function(*(queries - 1).T))
+    places = rng.random((QUERIES, unit.shape[1]))
+    places = places[predictor.domain.contains(listed(kind, places))]
+    queries = listed(kind, places)
+    met = predictor.score(queries, predictor.estimate(queries, bounds=True), function(*places.T))
     ratio = predictor.cross_validation()["mean_error"] / met["mean_error"]
     case = f"{function.__name__}, {len(unit)} rows, left out {predictor.left_out}"
     print(
@@ -60,6 +74,14 @@ def main() -> None:
         found["30 inputs, 100 random rows"] = [
             trial(many_inputs, rng.random((100, 30)), rng) for _ in range(3)
         ]
+        others = {
+            kind: [
+                trial(function, irregular(kind, inputs, LEVELS[inputs][1], rng), rng, kind)
+                for function, inputs in FUNCTIONS.items()
+            ]
+            for kind in IRREGULAR
+        }
+        others["all seven"] = [one for kind in IRREGULAR for one in others[kind]]
     header = [
         "design",
         "cases",
@@ -67,12 +89,12 @@ def main() -> None:
         "too low",
         "too high",
         "stated over true error: median (range)",
+        "at least 85 % inside the interval",
+        "least share inside",
     ]
-    table = markdown(
-        [*header, "at least 85 % inside the interval", "least share inside"],
-        [summary(*one) for one in found.items()],
-    )
-    publish("surrogate-benchmarks.md", "honesty", table, write=options.write)
+    for name, trials in (("honesty", found), ("irregular", others)):
+        table = markdown(header, [summary(*one) for one in trials.items()])
+        publish("surrogate-benchmarks.md", name, table, write=options.write)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ MFK gets the same old and new rows, as logarithms over krigtruss's prior, on the
 import argparse
 import tempfile
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -25,8 +25,9 @@ from surrogate.prediction.features import GEOMETRY
 from surrogate.prediction.model import Model
 from surrogate.prediction.predictor import Predictor
 
-OLD_ROWS = 150
+OLD_ROWS = (150, 600)
 Trend = Callable[[np.ndarray], np.ndarray]
+Case = tuple[Trend, int, float]  # with the number of new rows, and their scatter
 
 
 def with_beta(rows: np.ndarray) -> np.ndarray:
@@ -41,7 +42,7 @@ def with_two(rows: np.ndarray) -> np.ndarray:
     return 1 + 0.2 * np.cos(3 * rows[:, 3] / rows[:, 0]) * (rows[:, 0] / rows[:, 2] - 10) / 25
 
 
-CASES: dict[str, tuple[Trend, int, float]] = {
+CASES: dict[str, Case] = {
     "±20 % with β": (with_beta, 30, 0.0),
     "±20 % with the angle, curved": (with_angle, 30, 0.0),
     "±20 % with β and b0/t0 together": (with_two, 30, 0.0),
@@ -77,33 +78,35 @@ def mfk(old: Predictor, rows: np.ndarray, values: np.ndarray, at: np.ndarray, no
     return np.exp([mean, mean - half, mean + half])
 
 
+def compared(old_rows: int, cases: Mapping[str, Case]) -> Iterator[list[object]]:
+    """A line of the table for each case."""
+    (rows, values), rng = joint_samples(), np.random.default_rng(0)
+    seen, unseen = np.split(rng.permutation(len(rows)), [old_rows])
+    old = fit_joints(rows[seen], values[seen])
+    for name, (trend, count, scatter) in cases.items():
+        new, test = np.split(rng.permutation(unseen), [count])
+        truth = values * trend(rows)
+        measured = truth * np.exp(rng.normal(0, scatter, len(rows)))
+        before = np.abs(old.estimate(rows[test], bounds=False)[0] / values[test] - 1).mean()
+        line: list[object] = [name, old_rows, count, percent(before)]
+        for method in (ours, partial(mfk, noisy=bool(scatter))):
+            found, seconds = timed(partial(method, old, rows[new], measured[new], rows[test]))
+            inside = np.mean((found[1] <= measured[test]) & (measured[test] <= found[2]))
+            line += [percent(np.abs(found[0] / truth[test] - 1).mean()), percent(inside), f"{seconds:.1f} s"]
+        print(*line, flush=True)
+        yield line
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="update docs/surrogate-benchmarks.md")
-    write, rng, lines = parser.parse_args().write, np.random.default_rng(0), []
-    rows, values = joint_samples()
-    order = rng.permutation(len(rows))
+    write = parser.parse_args().write
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
-        old = fit_joints(rows[order[:OLD_ROWS]], values[order[:OLD_ROWS]])
-        for name, (trend, count, scatter) in CASES.items():
-            new, test = np.split(rng.permutation(order[OLD_ROWS:]), [count])
-            truth = values * trend(rows)
-            measured = truth * np.exp(rng.normal(0, scatter, len(rows)))
-            before = np.abs(old.estimate(rows[test], bounds=False)[0] / values[test] - 1).mean()
-            line = [name, count, percent(before)]
-            for method in (ours, partial(mfk, noisy=bool(scatter))):
-                found, seconds = timed(partial(method, old, rows[new], measured[new], rows[test]))
-                inside = np.mean((found[1] <= measured[test]) & (measured[test] <= found[2]))
-                line += [
-                    percent(np.abs(found[0] / truth[test] - 1).mean()),
-                    percent(inside),
-                    f"{seconds:.1f} s",
-                ]
-            print(*line, flush=True)
-            lines.append(line)
+        lines = [line for count in OLD_ROWS for line in compared(count, CASES)]
     header = [
         "difference",
-        "rows",
+        "old rows",
+        "new rows",
         "error of the old model at its own level",
         "krigtruss: mean error",
         "inside the interval",

@@ -16,7 +16,7 @@ def sample(
         Path, Argument(metavar="CAMPAIGN.toml", help="A campaign file, or a table of joints.")
     ],
     out: Annotated[Path, Option(metavar="TABLE.csv", help="The table to fill; runs that it holds are kept.")],
-    target: Annotated[str | None, Option(help="S_ini, S_op, C_ini, M_pl or N_pl, for a table.")] = None,
+    target: Annotated[str | None, Option(help="S_ini, S_op, C_ini, M_pl, N_pl or F, for a table.")] = None,
     jobs: Annotated[int | None, Option(help="Solvers at once; by default one for each core.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     retry_failed: Annotated[bool, Option("--retry-failed", help="Run the failed rows again.")] = False,

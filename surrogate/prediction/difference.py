@@ -14,8 +14,9 @@ import numpy as np
 from steelwork.arrays import Amount
 from surrogate.gp.calibration import NORMAL_95, Calibration
 from surrogate.gp.posterior import Posterior
-from surrogate.prediction.features import FeatureMap
+from surrogate.prediction.features import FeatureMap, Ranges
 from surrogate.prediction.joint_priors import ARRAYS, NUMBERS, Maths
+from surrogate.prediction.levels import depth_in
 from surrogate.prediction.scales import Scaling
 
 _LARGEST = 50.0  # of the logarithm of a ratio
@@ -73,8 +74,9 @@ class Difference:
     """`before` (n, 3) has the earlier value and bounds at each of the `rows`, and `held_out` the corrected
     ones, from the fold that left that row out. `sign` is as for `shifted`.
 
-    Far beyond the rows the difference is a guess, which adds the deviation `unseen`. If `paired`, `before`
-    came from runs like the model's own, so the model's samples and errors still speak for it.
+    Far beyond the rows, and in the `gaps` between two levels, the difference is a guess, which adds the
+    deviation `unseen`. If `paired`, `before` came from runs like the model's own, so the model's samples and
+    errors still speak for it.
     """
 
     feature_map: FeatureMap
@@ -83,6 +85,7 @@ class Difference:
     posterior: Posterior
     calibration: Calibration
     unseen: float
+    gaps: Ranges
     paired: bool
     rows: np.ndarray
     values: np.ndarray
@@ -113,7 +116,8 @@ class Difference:
         mean, deviation = self.scaling.response(self.posterior.mean(points)), None
         if len(estimates) > 1:
             own = self.calibration(points) * self.scaling.spread * np.sqrt(self.posterior.variance(points))
-            deviation = np.hypot(own, self.unseen * self._remote(points))
+            guessed = np.maximum(self._remote(points), depth_in(self.gaps, self.feature_map, rows))
+            deviation = np.hypot(own, self.unseen * guessed)
         return shifted(estimates, self.sign, mean, deviation)
 
     @cached_property
@@ -133,7 +137,7 @@ class Difference:
     def interval_at(self, row: Sequence[float], estimate: Sequence[float]) -> Sequence[float]:
         """The same for a value and its bounds. It is quick for a positive ratio to a positive value."""
         value, lower, upper = estimate
-        if self.sign != 1 or lower <= 0:
+        if self.sign != 1 or lower <= 0 or self.gaps:
             return self.apply(np.array([row]), np.array(estimate)[:, None])[:, 0].tolist()
         point = self.scaling.point(difference_features(self.feature_map, row, value, NUMBERS))
         mean, variance = self.posterior.at_one(point)

@@ -17,13 +17,12 @@ from steelwork.arrays import Amount, Values
 from surrogate.gp.kernels import chunks, left_factor, right_factor
 from surrogate.prediction.features import FeatureMap, Ranges, spread_points
 from surrogate.prediction.joint_priors import ARRAYS, NUMBERS, Maths
-from surrogate.prediction.levels import find_levels
+from surrogate.prediction.levels import FILLING, depth_in, find_gaps
 
 _ROUNDING = 0.02  # of a range: how far a bound may move outwards to a round number
 _LEAST_REACH = 0.3  # distances are in units of each measure's range
 _THIN = 0.1  # samples are flat along an axis with a smaller standard deviation; an even spread has 0.29
 _APART = 10.0  # the distance between two labels of a category: a sample supports only its own
-_FILLING = 4  # rows of an update that close the gap between two levels
 _FULL_PATCH = 10  # rows that an update needs for each to reach as far as a training row
 
 
@@ -55,17 +54,6 @@ def sampled_ranges(feature_map: FeatureMap, rows: np.ndarray) -> dict[str, tuple
             low, high = float(np.min(values)), float(np.max(values))
         ranges[name] = (0.0 if name in feature_map.open_below else low, high)
     return ranges
-
-
-def _gaps(feature_map: FeatureMap, rows: np.ndarray) -> dict[str, tuple[float, float]]:
-    """For each measure with just two levels, the stretch between them that is near neither."""
-    gaps = {}
-    for name, levels in find_levels(feature_map, rows).items():
-        if len(levels) == 2:
-            low, high = float(levels.highest[0]), float(levels.lowest[1])
-            near = [_ROUNDING * min(high - low, abs(level) or math.inf) for level in (low, high)]
-            gaps[name] = (low + near[0], high - near[1])
-    return gaps
 
 
 def _nearest(points: np.ndarray, samples: np.ndarray) -> np.ndarray:
@@ -170,7 +158,9 @@ class Domain:
         )
         if patch.supports(probes).all():
             patch = Patch(ranges, samples[:0], None, patch.flats[:0])
-        return cls(feature_map, ranges, logarithmic, reach, (replace(patch, gaps=_gaps(feature_map, rows)),))
+        return cls(
+            feature_map, ranges, logarithmic, reach, (replace(patch, gaps=find_gaps(feature_map, rows)),)
+        )
 
     @cached_property
     def _axes(self) -> list[tuple[str, bool, float, float]]:
@@ -222,12 +212,8 @@ class Domain:
         return replace(self, patches=(first, *self.patches[1:]))
 
     def depth_in_gaps(self, rows: np.ndarray) -> np.ndarray:
-        """For each row outside the domain, 1 in the middle of a gap, falling to 0 at its ends."""
-        measures, depth = self.feature_map.measures(list(rows.T), ARRAYS), np.zeros(len(rows))
-        for name, (low, high) in self.gaps.items():
-            share = np.clip((measures[name] - low) / (high - low), 0, 1)
-            depth += 4 * share * (1 - share)
-        return np.sqrt(depth) * ~self.contains(rows)
+        """`depth_in` the gaps for the rows outside the domain, and 0 for those inside."""
+        return depth_in(self.gaps, self.feature_map, rows) * ~self.contains(rows)
 
     def contains(self, rows: np.ndarray) -> np.ndarray:
         """Whether each of the rows (n, inputs) is in the domain."""
@@ -285,7 +271,7 @@ class Domain:
         unfilled = [
             name
             for name, (low, high) in self.gaps.items()
-            if np.sum((measures[name] > low) & (measures[name] < high)) < _FILLING
+            if np.sum((measures[name] > low) & (measures[name] < high)) < FILLING
         ]
         if len(unfilled) < len(self.gaps):
             return self.without_gaps(unfilled).widened(rows)

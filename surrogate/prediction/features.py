@@ -104,11 +104,9 @@ class FeatureMap:
 
     def draw(self, unit: np.ndarray, ranges: Ranges) -> np.ndarray:
         """Rows spread over `ranges` by points of the unit cube. A coordinate past 0 or 1 lands outside."""
-        return np.column_stack(
-            [self._between(name, unit[:, i], ranges) for i, name in enumerate(self.inputs)]
-        )
+        return np.column_stack([self.between(name, unit[:, i], ranges) for i, name in enumerate(self.inputs)])
 
-    def _between(self, measure: str, share: np.ndarray, ranges: Ranges) -> np.ndarray:
+    def between(self, measure: str, share: np.ndarray, ranges: Ranges) -> np.ndarray:
         low, high = ranges[measure]
         if measure in self.labels:
             return np.clip(np.floor(low + (high - low + 1) * share), np.ceil(low), np.floor(high))
@@ -227,7 +225,7 @@ class JointFeatureMap(FeatureMap):
         shares = iter(unit.T)
 
         def next_of(measure: str) -> np.ndarray:
-            return self._between(measure, next(shares), ranges)
+            return self.between(measure, next(shares), ranges)
 
         b0 = next_of("b0")
         b1 = b0 * np.minimum(next_of("b1/b0"), 1.0)

@@ -4,16 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate.prediction.features import FeatureMap
+from surrogate.prediction.features import FeatureMap, Ranges
 from surrogate.prediction.joint_priors import ARRAYS
+
+FILLING = 4  # rows between two levels that close the gap
 
 _APART = 0.03  # of the range; closer values are one level, as measured sizes are of one nominal size
 _TIGHT = 0.15  # a level is no wider than this share of the least gap between levels
+_ROUNDING = 0.002  # a value that is off a level by this share of it still counts as that level
+_STEADY = 0.1
+_STRAY = 0.1  # a value is no level if it has under this share of the rows of the fullest one
+_MOST_STRAYS = 1 / 3  # of the rows
 
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """One measure's levels in rising order: the `lowest` and `highest` value in each, and each row's."""
+    """One measure's levels in rising order: the `lowest` and `highest` value in each, and each row's.
+
+    A stray row, such as a single run that was added to a grid, has the level -1.
+    """
 
     lowest: np.ndarray
     highest: np.ndarray
@@ -22,32 +31,81 @@ class Levels:
     def __len__(self) -> int:
         return len(self.lowest)
 
+    @property
+    def members(self) -> list[np.ndarray]:
+        """The rows of each level."""
+        return [np.flatnonzero(self.of_row == level) for level in range(len(self))]
+
     def nearest(self, values: np.ndarray) -> np.ndarray:
         """The level next to each value."""
         middles = (self.lowest + self.highest) / 2
         return middles[np.searchsorted((middles[1:] + middles[:-1]) / 2, values)]
 
+    def gap(self, values: np.ndarray) -> tuple[float, float] | None:
+        """The stretch between the only two levels that is near neither, unless `values` fill it."""
+        if len(self) != 2:
+            return None
+        ends = np.array([self.highest[0], self.lowest[1]])
+        sizes = np.minimum(np.ptp(ends), np.where(ends == 0, np.inf, np.abs(ends)))
+        low, high = (ends + [1, -1] * (_ROUNDING * sizes + (self.highest - self.lowest) / 4)).tolist()
+        return (low, high) if np.sum((values > low) & (values < high)) < FILLING else None
 
-def _levels(values: np.ndarray, logarithmic: bool) -> Levels | None:
-    order = np.argsort(values, kind="stable")
-    rising = values[order]
-    along = np.log(rising) if logarithmic and rising[0] > 0 else rising
+
+def _grouped(rising: np.ndarray, along: np.ndarray, apart: float) -> tuple[np.ndarray, np.ndarray] | None:
+    """The lowest and highest value of each level, if values that are so far `apart` make levels."""
+    breaks = np.flatnonzero(np.diff(along) > apart * np.ptp(along))
+    first, last = np.append(0, breaks + 1), np.append(breaks, len(along) - 1)
+    counts = last - first + 1
+    shared = counts >= max(2, _STRAY * counts.max())
+    first, last = first[shared], last[shared]
+    if len(first) < 2 or counts[~shared].sum() > _MOST_STRAYS * len(along):
+        return None
+    tight = (along[last] - along[first]).max() <= _TIGHT * (along[first[1:]] - along[last[:-1]]).min()
+    return (rising[first], rising[last]) if tight else None
+
+
+def levels_of(values: np.ndarray, logarithmic: bool) -> Levels | None:
+    """The levels that the values share, if they do."""
+    rising = np.sort(values)
     if np.ptp(rising) <= 1e-9 * np.abs(rising).max():
         return None
-    steps = np.diff(along)
-    for apart in (_APART, 1e-6):
-        breaks = np.flatnonzero(steps > apart * np.ptp(along))
-        first, last = np.append(0, breaks + 1), np.append(breaks, len(values) - 1)
-        shared = len(breaks) and 2 * len(first) <= len(values)
-        if shared and (along[last] - along[first]).max() <= _TIGHT * steps[breaks].min():
-            return Levels(rising[first], rising[last], np.searchsorted(rising[last], values))
-    return None
+    logs = np.log(rising) if rising[0] > 0 else rising
+    # Values that crowd at the two ends are two levels, but only on both scales: 1, 10 and 100 are three.
+    ends = _grouped(rising, logs, 0.5) and _grouped(rising, rising, 0.5)
+    along = logs if logarithmic else rising
+    if not (found := ends or _grouped(rising, along, _APART) or _grouped(rising, along, 1e-6)):
+        return None
+    lowest, highest = found
+    level = np.minimum(np.searchsorted(highest, values), len(highest) - 1)
+    return Levels(
+        lowest, highest, np.where((lowest[level] <= values) & (values <= highest[level]), level, -1)
+    )
 
 
-def find_levels(feature_map: FeatureMap, rows: np.ndarray) -> dict[str, Levels]:
-    """The measures whose values the rows share, two or more to a level on average. Categories are none."""
-    measures, found = feature_map.measures(list(rows.T), ARRAYS), {}
-    for name in feature_map.axes:
+def is_steady(ratios: np.ndarray) -> bool:
+    """Whether a ratio varies no more than rounded sizes make it, so that its values are no levels."""
+    return bool(np.ptp(ratios) <= _STEADY * np.abs(ratios).max())
+
+
+def find_gaps(feature_map: FeatureMap, rows: np.ndarray) -> dict[str, tuple[float, float]]:
+    """For each measure with just two levels, the stretch between them. Categories have none."""
+    measures, gaps = feature_map.measures(list(rows.T), ARRAYS), {}
+    for name in (*feature_map.axes, *(f"{top}/{low}" for top, low in feature_map.ratios)):
         if name not in (*feature_map.bounds_only, *feature_map.labels):
-            found[name] = _levels(np.asarray(measures[name]), feature_map.is_logarithmic(name))
-    return {name: levels for name, levels in found.items() if levels is not None}
+            values = np.asarray(measures[name])
+            if name not in feature_map.inputs and is_steady(values):
+                continue
+            if (levels := levels_of(values, feature_map.is_logarithmic(name))) and (
+                gap := levels.gap(values)
+            ):
+                gaps[name] = gap
+    return gaps
+
+
+def depth_in(gaps: Ranges, feature_map: FeatureMap, rows: np.ndarray) -> np.ndarray:
+    """For each row, 1 in the middle of a gap, falling to 0 at its ends."""
+    measures, depth = feature_map.measures(list(rows.T), ARRAYS), np.zeros(len(rows))
+    for name, (low, high) in gaps.items():
+        share = np.clip((measures[name] - low) / (high - low), 0, 1)
+        depth += 4 * share * (1 - share)
+    return np.sqrt(depth)

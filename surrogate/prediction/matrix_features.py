@@ -192,6 +192,10 @@ class MatrixFeatureMap(FeatureMap):
             matrices = (matrices[: len(rows)] + mirrored_matrices(matrices[len(rows) :])) * self._shares
         return self._turned(rows, matrices * sizes[:, :, None] * sizes[:, None])
 
+    def terms_of(self, rows: np.ndarray, responses: np.ndarray) -> np.ndarray:
+        """The inverse of `responses`."""
+        return self.terms(self.matrices(rows, responses, self.describe(rows)[1]))
+
     def rigid_limits(self, rows: np.ndarray) -> np.ndarray:
         """For each force, the diagonal term below which the joint counts as rigid."""
         ratio, braces = self._parts(rows)
@@ -260,7 +264,7 @@ class MatrixFeatureMap(FeatureMap):
         shares = iter(unit.T)
 
         def next_of(measure: str) -> np.ndarray:
-            return self._between(measure, next(shares), ranges)
+            return self.between(measure, next(shares), ranges)
 
         b0 = np.full(len(unit), 200.0)
         row = {"b0": b0, "h0": b0 * next_of("h0/b0"), "t0": b0 / next_of("b0/t0")}

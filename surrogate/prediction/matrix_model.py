@@ -18,7 +18,7 @@ from surrogate.prediction.domain import Domain
 from surrogate.prediction.matrix_features import MatrixFeatureMap
 from surrogate.prediction.matrix_terms import learned_terms, term_unit
 from surrogate.prediction.model import Model
-from surrogate.prediction.predictor import BLOCK, Predictor
+from surrogate.prediction.predictor import BLOCK, Predictor, StatedError
 from surrogate.prediction.records import ErrorBase
 from surrogate.prediction.scales import Scaling
 
@@ -36,7 +36,9 @@ class MatrixProcess:
     their deviations. `checks` has the inputs and the terms of validation samples.
 
     If pairs of runs showed what the samples' mesh leaves out, `mesh_shift` is added to the responses, and
-    `mesh_doubt`, a share of each term's size, to the deviations.
+    `mesh_doubt`, a share of each term's size, to the deviations. `level_doubt` is such a share too, for
+    samples that were brought to the level of another source. `stated` has the errors that queries should
+    expect in each term, if the misses of single joints flatter them.
     """
 
     feature_map: MatrixFeatureMap
@@ -53,6 +55,8 @@ class MatrixProcess:
     checks: np.ndarray
     mesh_shift: np.ndarray
     mesh_doubt: np.ndarray
+    level_doubt: np.ndarray
+    stated: tuple[StatedError, ...] = ()
 
     def points(self, rows: np.ndarray) -> np.ndarray:
         return self.scaling.points(self.feature_map.features(rows)[0])
@@ -98,7 +102,8 @@ class MatrixProcess:
             return values[None]
         points = self.points(rows)
         factors = np.column_stack([calibration(points) for calibration in self.calibrations])
-        shares = np.hypot(factors * np.sqrt(self.nearness.variance(points))[:, None], self.mesh_doubt)
+        doubt = np.hypot(self.mesh_doubt, self.level_doubt)
+        shares = np.hypot(factors * np.sqrt(self.nearness.variance(points))[:, None], doubt)
         half = NORMAL_95 * shares * self.feature_map.term_sizes(rows, values, for_intervals=True)
         return np.array([values, values - half, values + half])
 
@@ -154,6 +159,7 @@ def term_predictors(process: MatrixProcess) -> dict[str, Predictor]:
             held_out=held_out[:, column],
             pseudo=np.zeros((0, inputs + 3)),
             checks=process.checks[:, [*range(inputs), inputs + column]],
+            stated=process.stated[column] if process.stated else None,
             process=process,
             column=column,
         )

@@ -1,4 +1,4 @@
-"""Fitting the process of a flexibility matrix, and judging it by leaving out one joint at a time."""
+"""Fitting the process of a flexibility matrix, and judging it by the joints that it is not shown."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,6 +14,7 @@ from surrogate.prediction.domain import Domain
 from surrogate.prediction.matrix_features import MatrixFeatureMap
 from surrogate.prediction.matrix_model import MatrixProcess
 from surrogate.prediction.scales import Scaling
+from surrogate.training.matrix_spacing import between_joints
 
 _TRIAL_ROWS = 400  # a first kernel is fitted to so many samples
 _TUNING_ROWS = 1200  # and refined on so many
@@ -79,7 +80,7 @@ def fit_process(
     tick()
 
     unseen = responses - _left_out(inverse, weights, len(rows))
-    predicted = feature_map.terms(feature_map.matrices(rows, unseen, feature_map.describe(rows)[1]))
+    predicted = feature_map.terms_of(rows, unseen)
     anchors, points = min(_ANCHORS, len(rows)), points[: len(rows)]
     nearness = np.sqrt(_variance_left_out(kernel, points[:anchors], points[anchors:]))
     deviations = nearness[:, None] * feature_map.term_sizes(rows, predicted, for_intervals=True)
@@ -89,7 +90,7 @@ def fit_process(
         found = calibrate(points, scores / usual)
         calibrations.append(replace(found, scale=found.scale * usual))
         deviations[:, column] *= calibrations[-1](points)
-    return MatrixProcess(
+    process = MatrixProcess(
         feature_map=feature_map,
         scaling=scaling,
         kernel=kernel,
@@ -104,7 +105,16 @@ def fit_process(
         checks=np.zeros((0, rows.shape[1] + values.shape[1])),
         mesh_shift=np.zeros(len(level)),
         mesh_doubt=np.zeros(values.shape[1]),
+        level_doubt=np.zeros(values.shape[1]),
     )
+    return between_joints(process, responses, inverse)
+
+
+def shifted_terms(
+    feature_map: MatrixFeatureMap, rows: np.ndarray, terms: np.ndarray, shift: np.ndarray
+) -> np.ndarray:
+    """Terms with a shift added to their responses."""
+    return feature_map.terms_of(rows, feature_map.responses(rows, terms) + shift)
 
 
 def with_finer_mesh(
@@ -112,8 +122,7 @@ def with_finer_mesh(
 ) -> MatrixProcess:
     """Correct a process by pairs of runs: the terms of the same joints on its own mesh and on a finer one."""
     feature_map = process.feature_map
-    before = feature_map.responses(rows, coarse)
-    shift = (feature_map.responses(rows, fine) - before).mean(0)
-    corrected = feature_map.terms(feature_map.matrices(rows, before + shift, feature_map.describe(rows)[1]))
+    shift = (feature_map.responses(rows, fine) - feature_map.responses(rows, coarse)).mean(0)
+    corrected = shifted_terms(feature_map, rows, coarse, shift)
     left = (fine - corrected) / feature_map.term_sizes(rows, fine, for_intervals=True)
     return replace(process, mesh_shift=shift, mesh_doubt=np.sqrt(np.sum(left**2, axis=0) / (len(rows) - 1)))

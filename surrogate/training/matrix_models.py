@@ -15,15 +15,16 @@ from surrogate.prediction.records import Score
 from surrogate.tables.matrix_samples import matrix_samples
 from surrogate.tables.samples import Samples
 from surrogate.training.fitting import Progress, Ticker
-from surrogate.training.matrix_fitting import fit_process, spread_first
+from surrogate.training.matrix_differences import find_difference, with_level_doubt
+from surrogate.training.matrix_fitting import fit_process, shifted_terms, spread_first
+from surrogate.training.matrix_spacing import stated_errors
 from surrogate.training.records import TargetUpdate
-from surrogate.training.train import Findings, source_name
+from surrogate.training.train import Findings, left_out_notes, source_name
 
 FEWEST_JOINTS = 10
 _POOR = 0.10  # a cross-validated mean error above this is worth a warning
 _GROSS_SCORE, _GROSS_FACTOR = 10.0, 2.5  # an outlier misses by so many usual misses, and by this factor
 _UNIT_SLIP = 10.0  # moment terms this many times above or below their rough size are in some other unit
-_SIGNIFICANT, _NEGLIGIBLE = 3.0, 0.025  # an offset counts from so many standard errors, and beyond a mesh's
 
 
 def _moments(feature_map: MatrixFeatureMap) -> list[int]:
@@ -102,8 +103,9 @@ def _fit(
         if left_out:
             process = fit_process(feature_map, samples.rows[~gross], samples.values[~gross], tick)
             lines = lines[~gross]
-    misses = np.abs(np.split(process.held_out, 2)[0] - process.values)
-    if (error := float(np.mean(misses / feature_map.term_sizes(process.rows, process.values)))) > _POOR:
+    stated = stated_errors(process)
+    findings.add(*left_out_notes(MATRIX, stated[0].left_out))
+    if (error := float(np.mean([one.mean for one in stated]))) > _POOR:
         findings.add(f"warning: {MATRIX} is predicted poorly ({error:.0%} on average); it needs more joints")
     return process, lines
 
@@ -123,19 +125,6 @@ def train_matrix(
     return MatrixModel.of(printable(name), process, sources=(source_name(table),)), findings
 
 
-def _offset(process: MatrixProcess, new: Samples) -> float | None:
-    """How many times more flexible the new rows are than the model, if that is more than chance."""
-    columns = _moments(process.feature_map)
-    predicted, actual = process.estimate(new.rows, bounds=False)[0][:, columns], new.values[:, columns]
-    usable = (predicted > 0) & (actual > 0) & process.domain.contains(new.rows)[:, None]
-    ratios = np.log(actual[usable] / predicted[usable])
-    if len(ratios) < 3:
-        return None
-    common = float(np.median(ratios))
-    error = 1.86 * np.median(np.abs(ratios - common)) / np.sqrt(len(ratios))  # of a median, from the scatter
-    return float(np.exp(common)) if abs(common) > max(_SIGNIFICANT * error, _NEGLIGIBLE) else None
-
-
 def _held_out(term: Predictor, chosen: np.ndarray) -> Score:
     return term.score(term.rows[chosen], term.held_out[chosen].T, term.values[chosen])
 
@@ -143,28 +132,34 @@ def _held_out(term: Predictor, chosen: np.ndarray) -> Score:
 def update_matrix(
     model: MatrixModel, table: Table, *, name: str, align: str, keep_outliers: bool, progress: Progress
 ) -> tuple[MatrixModel, dict[str, TargetUpdate], Findings]:
-    """Refit on the old and new joints. A common factor between them is taken out of one set."""
+    """Refit on the old and new joints. A difference between them is taken out of one set."""
     old, findings = model.process, Findings(list(table.notes))
     feature_map, new = matrix_samples(table, old.feature_map.braces)
     _check(feature_map, new, table.name)
-    factor, inputs = _offset(old, new), len(feature_map.inputs)
-    follows_new = factor is not None and align != "old"
-    if factor is not None:
-        outcome = (
-            "the old rows were brought to their level" if follows_new else "they were brought to its level"
-        )
-        other = "; --align old keeps the old level" * (align == "none")
-        findings.add(
-            f"{MATRIX}: systematic offset: the new rows are {factor:.3g} times the old model; "
-            f"{outcome}{other}. A matrix model takes out one factor, and learns no trend in it"
-        )
+    difference = find_difference(
+        old, new.rows, new.values, Ticker(progress, 0.0, 0.0, "learning the difference")
+    )
+    follows_new, inputs = difference is not None and align != "old", len(feature_map.inputs)
+    old_values, new_values, level_doubt = old.values, new.values, old.level_doubt
+    if difference is not None:
+        findings.add(*difference.notes(align))
+        if follows_new:
+            old_values = difference.to_new_level(
+                old.rows, shifted_terms(feature_map, old.rows, old.values, old.mesh_shift)
+            )
+            level_doubt = np.hypot(level_doubt, difference.doubt(old.rows))
+        else:
+            new_values = shifted_terms(
+                feature_map, new.rows, difference.to_old_level(new.values), -old.mesh_shift
+            )
     elif align != "none":
-        findings.add(f"{MATRIX}: the new rows have no systematic offset, so --align {align} changed nothing")
-    scales = (factor, 1.0) if factor and follows_new else (1.0, 1 / (factor or 1.0))
+        findings.add(
+            f"{MATRIX}: the new rows have no offset and no trend, so --align {align} changed nothing"
+        )
     pooled = replace(
         new,
         rows=np.vstack([old.rows, new.rows]),
-        values=np.vstack([old.values * scales[0], new.values * scales[1]]),
+        values=np.vstack([old_values, new_values]),
         lines=np.append(np.zeros(len(old.rows), int), new.lines),
     )
     process, lines = _fit(feature_map, pooled, findings, table.name, keep_outliers, progress)
@@ -175,7 +170,7 @@ def update_matrix(
     trained = set(map(tuple, feature_map.both_ways(new.rows).tolist()))
     unseen = [not follows_new and tuple(row) not in trained for row in old.checks[:, :inputs].tolist()]
     process = replace(
-        process,
+        with_level_doubt(process, level_doubt),
         domain=old.domain.widened(feature_map.both_ways(process.rows[is_new])),
         checks=old.checks[np.array(unseen, bool)],
         mesh_shift=old.mesh_shift * (not follows_new),
@@ -188,7 +183,9 @@ def update_matrix(
         before, rows = model.predictors[target], after.rows[is_new]
         reports[target] = {
             "added": int(is_new.sum()),
-            "offset": None if factor is None else {"factor": factor, "shift": 0.0},
+            "offset": {"factor": difference.offset, "shift": 0.0}
+            if difference and difference.offset
+            else None,
             "before": {
                 "new_rows": before.score(rows, before.estimate(rows, bounds=True), after.values[is_new]),
                 "old_rows": before.cross_validation(),
@@ -200,4 +197,5 @@ def update_matrix(
                 "validation": after.validation(),
             },
         }
+    findings.add(*process.domain.gap_warnings())
     return updated, reports, findings

@@ -6,8 +6,7 @@ import numpy as np
 
 from steelwork.errors import InputError
 from steelwork.userfiles.headers import name_lines
-from surrogate.prediction.difference import shifted
-from surrogate.prediction.levels import find_levels
+from surrogate.prediction.difference import Difference, shifted
 from surrogate.prediction.predictor import Predictor, StatedError, error_span
 from surrogate.prediction.records import Score
 from surrogate.tables.samples import Samples
@@ -172,12 +171,12 @@ def _informed(
     return predictor, useful[added], held_out
 
 
-def _two_level_warnings(old: Predictor, rows: np.ndarray) -> list[str]:
+def _two_level_warnings(old: Predictor, difference: Difference) -> list[str]:
     return [
         f"warning: {old.target}: the new rows have only two levels of {name}, which cannot show the "
-        "difference between them. The errors and intervals hold at those levels; add rows at a third"
-        for name, levels in find_levels(old.feature_map, rows).items()
-        if len(levels) == 2 and name not in old.domain.gaps
+        "difference between them. There it is a guess, and the intervals are wider; add rows at a third"
+        for name in difference.gaps
+        if name not in old.domain.gaps
     ]
 
 
@@ -226,7 +225,7 @@ def _with_difference(old: Predictor, new: Samples, job: Job, *, joining: bool) -
     predictor = replace(
         corrected(predictor, difference, learned.stated), domain=predictor.domain.widened(new.rows)
     )
-    job.findings.add(*_two_level_warnings(old, difference.rows))
+    job.findings.add(*_two_level_warnings(old, difference))
     job.findings.add(_describe(learned, new.target, old.unit))
     if (remote := float(np.mean(difference.remoteness_of(old.rows, old.served_values) > 0.25))) > 0.25:
         job.findings.add(

@@ -10,9 +10,9 @@ from surrogate.gp.hyperparameters import first_guess, fit_kernel
 from surrogate.gp.kernels import Kernel
 from surrogate.gp.posterior import Posterior, condition
 from surrogate.prediction.features import Categories, FeatureMap
-from surrogate.prediction.levels import find_levels
 from surrogate.training.blocks import Blocks
-from surrogate.training.standardised import Standardised, members, standardise
+from surrogate.training.factors import Factors
+from surrogate.training.standardised import Standardised, standardise
 
 _TRIAL_ROWS = 250  # a candidate's kernel is fitted to so many samples
 _TUNING_ROWS = 1100  # and the chosen one's to so many
@@ -53,8 +53,8 @@ class Choice:
     def level_error(self) -> float | None:
         """Mean relative error when inner levels are left out whole; None unless some input has them."""
         standardised = self.standardised
-        found = find_levels(standardised.feature_map, standardised.rows).values()
-        if not (stepped := [members(levels.of_row)[1:-1] for levels in found if len(levels) > 2]):
+        found = [factor.levels for factor in standardised.factors.free]
+        if not (stepped := [levels.members[1:-1] for levels in found if levels and len(levels) > 2]):
             return None
         blocks = Blocks(standardised, self.kernel, _TUNING_ROWS)
         errors = [standardised.errors(one.means)[one.tested] for one in map(blocks.left_out, stepped)]
@@ -113,7 +113,8 @@ def general_feature_maps(
     # An input that is spread over decades, and so crowds at its low end, is always taken as a logarithm.
     crowded = wide & (high > 100 * low) & (np.median(rows, axis=0) < 0.1 * high)
     floors = [tuple(np.where(logged, low / 1e3, 0.0).tolist()) for logged in (crowded, wide)]
-    offered = (FeatureMap(inputs, sign, floor) for sign in signs for floor in floors)
+    ratios = Factors.of(FeatureMap(inputs, 0, floors[1]).with_categories(categories), rows).ratios
+    offered = (FeatureMap(inputs, sign, floor, ratios) for sign in signs for floor in floors)
     return list(dict.fromkeys(one.with_categories(categories) for one in offered))
 
 

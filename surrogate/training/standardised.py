@@ -1,6 +1,7 @@
 """Samples as a GP sees them: standardised, with repeated rows merged."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from surrogate.gp.posterior import EXACT_LIMIT
 from surrogate.prediction.features import FeatureMap
 from surrogate.prediction.predictor import error_span, relative_errors
 from surrogate.prediction.scales import Scale, Scaling
+from surrogate.training.factors import Factors
 
 _SAME = 3e-4  # rows this close, in standard deviations of every feature, are repeats
 
@@ -34,6 +36,10 @@ class Standardised:
             name: getattr(self, name)[index] for name in ("rows", "points", "responses", "scale", "scatter")
         }
         return replace(self, **parts)
+
+    @cached_property
+    def factors(self) -> Factors:
+        return Factors.of(self.feature_map, self.rows)
 
     def some(self, most: int) -> np.ndarray:
         """Indexes of at most so many samples, drawn at random but always the same."""

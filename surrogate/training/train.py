@@ -92,6 +92,13 @@ def _record(fit: FitOutcome, samples: Samples, findings: Findings) -> None:
         )
 
 
+def left_out_notes(target: str, left_out: str) -> list[str]:
+    note = (
+        f"{target}: {left_out} were left out in turn, and the errors are estimates for queries between them"
+    )
+    return [] if left_out == ROWS else [note]
+
+
 def _warnings(fit: FitOutcome, samples: Samples) -> list[str]:
     target, predictor, notes = samples.target, fit.predictor, fit.predictor.domain.gap_warnings()
     fixed = [
@@ -114,11 +121,7 @@ def _warnings(fit: FitOutcome, samples: Samples) -> list[str]:
         notes.append(
             f"warning: {target} has only {fit.distinct} distinct rows, so its errors and intervals are rough"
         )
-    if predictor.left_out != ROWS:
-        notes.append(
-            f"{target}: {predictor.left_out} were left out in turn, "
-            "and the errors are estimates for queries between them"
-        )
+    notes += left_out_notes(target, predictor.left_out)
     if (error := predictor.cross_validation()["mean_error"]) > _POOR:
         advice = (
             "is an input missing?" if predictor.left_out == ROWS else "it needs rows between those it has"

@@ -6,6 +6,7 @@ from surrogate.prediction.difference import Difference, feature_table
 from surrogate.prediction.features import FeatureMap
 from surrogate.prediction.joint_priors import ARRAYS
 from surrogate.prediction.storage.archive import Arrays, Folder, Record, number, require
+from surrogate.prediction.storage.domain import read_gaps
 from surrogate.prediction.storage.feature_map import read_feature_map, store_feature_map
 from surrogate.prediction.storage.process import read_process, store_process
 
@@ -15,6 +16,8 @@ MOST_DIFFERENCES = 20
 def store_difference(difference: Difference) -> tuple[Record, Arrays]:
     record, arrays = store_process(difference.scaling, difference.posterior, difference.calibration)
     record |= {name: getattr(difference, name) for name in ("sign", "unseen", "paired")}
+    if difference.gaps:
+        record["gaps"] = difference.gaps
     arrays |= {name: getattr(difference, name) for name in ("rows", "values", "before", "held_out")}
     return {**record, "basis": store_feature_map(difference.feature_map)}, arrays
 
@@ -36,6 +39,7 @@ def read_difference(folder: Folder, record: Record, of: FeatureMap) -> Differenc
         posterior=posterior,
         calibration=calibration,
         unseen=number(record["unseen"], "a difference", above=-1e-300),
+        gaps=read_gaps(record, feature_map, rows),
         paired=record["paired"],
         rows=rows,
         values=folder.array("values", len(rows)),

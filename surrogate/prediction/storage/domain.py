@@ -23,6 +23,12 @@ def store_domain(domain: Domain) -> tuple[Record, Arrays]:
     return record, arrays
 
 
+def read_gaps(record: Record, feature_map: FeatureMap, rows: np.ndarray) -> dict[str, tuple[float, float]]:
+    stored = record.get("gaps", {})  # format 1 has none
+    require(stored.keys() <= feature_map.measures(list(rows[:1].T), ARRAYS).keys(), "a gap")
+    return {name: (number(low, name), number(high, name, above=low)) for name, (low, high) in stored.items()}
+
+
 def read_domain(folder: Folder, record: Record, feature_map: FeatureMap, rows: np.ndarray) -> Domain:
     measures = list(feature_map.measures(list(rows[:1].T), ARRAYS))
     width = len(set(measures) - set(feature_map.bounds_only))
@@ -35,18 +41,13 @@ def read_domain(folder: Folder, record: Record, feature_map: FeatureMap, rows: n
         samples = folder.array(f"patch{index}_samples", None, width)
         reach = None if patch["reach"] is None else number(patch["reach"], "a reach", above=0)
         require(reach is None or len(samples), "the domain")
-        stored = patch.get("gaps", {})  # format 1 has none
-        gaps = {
-            name: (number(low, name), number(high, name, above=low)) for name, (low, high) in stored.items()
-        }
-        require(gaps.keys() <= set(measures), "a gap")
         patches.append(
             Patch(
                 ranges(patch["ranges"]),
                 samples,
                 reach,
                 folder.array(f"patch{index}_flats", None, width + 2),
-                gaps,
+                read_gaps(patch, feature_map, rows),
             )
         )
     require(patches, "the domain")

@@ -10,6 +10,7 @@ from surrogate.prediction.matrix_terms import learned_terms
 from surrogate.prediction.scales import Scaling
 from surrogate.prediction.storage.archive import Arrays, Folder, Record, require
 from surrogate.prediction.storage.domain import read_domain, store_domain
+from surrogate.prediction.storage.predictor import read_stated
 from surrogate.prediction.storage.process import read_kernel, store_kernel
 
 _AS_THEY_ARE = ("level", "weights", "rows", "values", "held_out", "checks", "mesh_shift", "mesh_doubt")
@@ -24,7 +25,10 @@ def store_matrix(process: MatrixProcess) -> tuple[Record, Arrays]:
         "lengths": process.kernel.lengths,
     }
     arrays["calibrations"] = np.array([[one.scale, *one.tilt] for one in process.calibrations])
-    record = {"braces": process.feature_map.braces, "anchors": process.anchors}
+    record: Record = {"braces": process.feature_map.braces, "anchors": process.anchors}
+    if process.stated:
+        record |= {"stated": [one._asdict() for one in process.stated]}
+        arrays["level_doubt"] = process.level_doubt
     return {**record, "kernel": store_kernel(process.kernel), "domain": domain}, arrays
 
 
@@ -42,6 +46,8 @@ def read_matrix(folder: Folder, record: Record) -> MatrixProcess:
     varying = int(np.count_nonzero(gain))
     calibrations = folder.array("calibrations", terms, 1 + varying)
     require((calibrations[:, 0] > 0).all(), "calibration")
+    stated = tuple(map(read_stated, record.get("stated", ())))
+    require(len(stated) in (0, terms), "the stated error")
     return MatrixProcess(
         feature_map=feature_map,
         scaling=Scaling(folder.array("centre", features), gain, 0.0, 1.0),
@@ -57,4 +63,6 @@ def read_matrix(folder: Folder, record: Record) -> MatrixProcess:
         checks=checks,
         mesh_shift=folder.array("mesh_shift", outputs),
         mesh_doubt=folder.array("mesh_doubt", terms),
+        level_doubt=folder.array("level_doubt", terms) if stated else np.zeros(terms),
+        stated=stated,
     )

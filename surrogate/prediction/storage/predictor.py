@@ -34,9 +34,7 @@ def store_predictor(predictor: Predictor) -> tuple[Record, Arrays]:
     return record, arrays | patches
 
 
-def _stated(record: Record | None) -> StatedError | None:
-    if record is None:
-        return None
+def read_stated(record: Record) -> StatedError:
     mean, worst = (number(record[name], "the stated error", above=-1e-300) for name in ("mean", "worst"))
     return StatedError(mean, worst, text(record["left_out"], "the stated error"))
 
@@ -57,6 +55,10 @@ def read_predictor(folder: Folder, record: Record) -> Predictor:
     require(len(differences) <= MOST_DIFFERENCES, "the number of differences")
     pseudo = folder.array("pseudo", None, width + 3)
     source = record.get("pseudo_source", "polynomial" if len(pseudo) else None)  # format 1 has no other
+    stated, stated_difference = (
+        None if record.get(name) is None else read_stated(record[name])
+        for name in ("stated", "stated_difference")
+    )
     return Predictor(
         target=text(record["target"], "a target"),
         unit=None if record["unit"] is None else text(record["unit"], "a unit"),
@@ -74,7 +76,7 @@ def read_predictor(folder: Folder, record: Record) -> Predictor:
             read_difference(Folder(folder.archive, f"{folder.name}/difference{index}"), stored, feature_map)
             for index, stored in enumerate(differences)
         ),
-        stated=_stated(record.get("stated")),
-        stated_difference=_stated(record.get("stated_difference")),
+        stated=stated,
+        stated_difference=stated_difference,
         pseudo_source=None if source is None else text(source, "the source of the pseudo points"),
     )

@@ -3,6 +3,7 @@
 import csv
 import json
 import zipfile
+from itertools import product
 
 import numpy as np
 import pytest
@@ -26,11 +27,15 @@ def table(name):
 
 
 def write(path, rows, factor=1.0):
+    """`factor` is a number, or a function of the row and the term's name."""
+    of = factor if callable(factor) else lambda row, name: factor
     with path.open("w", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]))
         writer.writeheader()
         for row in rows:
-            writer.writerow(row | {name: factor * float(row[name]) for name in row if name.startswith("F_")})
+            writer.writerow(
+                row | {name: of(row, name) * float(row[name]) for name in row if name.startswith("F_")}
+            )
     return path
 
 
@@ -135,6 +140,63 @@ def test_an_update_keeps_one_level_and_says_which(mine, tmp_path, align, level):
     assert result["added"] == 30 and result["offset"]["factor"] == pytest.approx(1.2, rel=0.03)
     assert any("systematic offset" in note for note in result["notes"])
     assert moment_ratio(krigtruss.load(tmp_path / "new.ktm"), rows[130:200]) == pytest.approx(level, rel=0.03)
+
+
+def with_slenderness(row, name):
+    return 1 + 0.2 * (float(row["b0"]) / float(row["t0"]) - 20) / 15
+
+
+def softer_in_rotation(row, name):
+    return 1.25 ** (name.count("M1") / 2)
+
+
+@pytest.fixture(scope="module")
+def lone(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("lone")
+    krigtruss.train(write(folder / "y.csv", table("y_matrix")[:150]), target="F", out=folder / "lone.ktm")
+    return folder / "lone.ktm"
+
+
+@pytest.mark.parametrize(
+    ("align", "factor"), [("none", with_slenderness), ("old", with_slenderness), ("new", softer_in_rotation)]
+)
+def test_an_update_learns_a_difference_that_is_not_one_factor(lone, tmp_path, align, factor):
+    rows, out = table("y_matrix"), tmp_path / "new.ktm"
+    before = krigtruss.validate(lone, write(tmp_path / "plain.csv", rows[180:330]))["targets"]
+    stale = krigtruss.validate(lone, write(tmp_path / "other.csv", rows[180:330], factor))["targets"]
+    result = krigtruss.update(lone, write(tmp_path / "more.csv", rows[150:180], factor), out=out, align=align)
+    fresh = write(tmp_path / "fresh.csv", rows[180:330], 1.0 if align == "old" else factor)
+    met, stored = krigtruss.validate(out, fresh)["targets"], krigtruss.load(out).describe()["targets"]
+    assert any(note.startswith("warning: F: ") and "--align old" in note for note in result["notes"]) == (
+        align == "none"
+    )
+    for term in ("F_N1_N1", "F_M1_M1"):
+        own, unlearned, error = (scores[term]["mean_error"] for scores in (before, stale, met))
+        assert error < 1.2 * own + (unlearned - own) / 4 and met[term]["coverage"] > 0.85
+        assert 0.5 < stored[term]["cv"]["mean_error"] / met[term]["mean_error"] < 2.5
+
+
+def test_a_grid_of_k_joints_states_the_error_between_its_levels(tmp_path):
+    """The shipped model stands in for the solver. Both braces are alike, as they are in most studies."""
+
+    def joints(name, settings):
+        width, wall, angle, gap = np.transpose(settings)
+        sizes = {"b0": 200, "h0": 200, "t0": wall, "gap": gap, "angle": angle, "angle2": angle}
+        sizes |= dict.fromkeys(("b1", "h1", "b2", "h2"), width) | {"t1": 5, "t2": 5}
+        columns = sizes | krigtruss.load("k-matrix").predict(**sizes)
+        rows = np.transpose(np.broadcast_arrays(*columns.values()))
+        return write(tmp_path / name, [dict(zip(columns, row, strict=True)) for row in rows])
+
+    grid = joints("grid.csv", list(product((60, 120, 180), (6.5, 8, 10), (35, 45, 60), (15, 40, 100))))
+    between = joints(
+        "between.csv", np.random.default_rng(0).uniform((60, 6.5, 35, 15), (180, 10, 60, 100), (80, 4))
+    )
+    krigtruss.train(grid, target="F", out=tmp_path / "grid.ktm")
+    stored = krigtruss.load(tmp_path / "grid.ktm").describe()["targets"]
+    met = krigtruss.validate(tmp_path / "grid.ktm", between)["targets"]
+    assert "whole levels of" in stored["F_M1_M1"]["cv_left_out"]
+    assert 0.5 < np.median([stored[term]["cv"]["mean_error"] / met[term]["mean_error"] for term in met]) < 2
+    assert np.mean([met[term]["coverage"] for term in met]) > 0.85
 
 
 def test_a_wild_row_is_left_out_by_its_line(tmp_path):

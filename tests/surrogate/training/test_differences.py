@@ -120,10 +120,18 @@ def test_new_rows_on_a_grid_state_the_error_between_its_levels(updated, tmp_path
         assert 0.5 < claimed["mean_error"] / met["mean_error"] < 2
 
 
-def test_new_rows_at_two_levels_get_a_warning(updated):
-    x, z = np.resize([0.1, 0.9], 8), np.linspace(0, 1, 8)
-    result, _ = updated({"x": x, "z": z, "y": 0.8 * np.exp(2 * x + np.sin(3 * z))}, runs(9, 2), align="new")
+def test_between_two_levels_of_new_rows_the_difference_is_a_guess(updated, tmp_path):
+    def bulge(x, z):
+        return 0.8 + 0.5 * x * (1 - x)
+
+    x, z = np.resize([0.0, 1.0], 8), np.linspace(0, 1, 8)
+    new = {"x": x, "z": z, "y": 0.8 * np.exp(2 * x + np.sin(3 * z))}
+    result, met = updated(new, runs(200, 2, bulge), align="new")
     assert any("the new rows have only two levels of x" in note for note in result["notes"])
+    assert met["coverage"] > 0.85
+    predictor = krigtruss.load(tmp_path / "new.ktm").predictors["y"]
+    value, lower, _ = predictor.estimate(np.array([[0.5, 0.5, 50], [1, 0.5, 50]]), bounds=True)
+    assert lower[1] > 0.98 * value[1] and predictor.interval_at([0.5, 0.5, 50])[1] == pytest.approx(lower[0])
 
 
 def test_rows_that_repeat_the_samples_do_not_hide_the_models_own_error():

@@ -4,11 +4,14 @@ from itertools import product
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import krigtruss
 from surrogate.prediction.features import GEOMETRY, FeatureMap, JointFeatureMap
-from surrogate.prediction.levels import find_levels
+from surrogate.prediction.levels import levels_of
 from surrogate.prediction.model import OutOfDomainWarning
+from surrogate.training.factors import Factors
 from surrogate.training.fitting import fit_predictor
 
 
@@ -105,9 +108,71 @@ def test_levels_are_found_in_a_joints_ratios_and_not_in_scattered_rows():
     rows = np.array(
         [(b0, b0, b0 / slender, beta * b0, beta * b0, b0 / slender, 90) for b0, beta, slender in grid]
     )
-    found = find_levels(JointFeatureMap(GEOMETRY, 1, quantity="S_ini"), rows)
-    assert {name: len(levels) for name, levels in found.items()} == {"b1/b0": 2, "b0/t0": 3}
-    assert not find_levels(FeatureMap(("a", "b"), 0, (0.0, 0.0)), np.random.default_rng(0).random((40, 2)))
+    found = Factors.of(JointFeatureMap(GEOMETRY, 1, quantity="S_ini"), rows).free
+    assert {one.name: len(one.levels) for one in found} == {"b0": 3, "b1/b0": 2, "b0/t0": 3}
+    scattered = Factors.of(FeatureMap(("a", "b"), 0, (0.0, 0.0)), np.random.default_rng(0).random((40, 2)))
+    assert [(one.name, one.levels) for one in scattered.free] == [("a", None), ("b", None)]
+
+
+@settings(max_examples=20, deadline=None, derandomize=True)
+@given(st.lists(st.floats(0, 1), min_size=3, max_size=3), st.permutations(range(6)))
+def test_columns_that_follow_from_others_move_with_them(shares, order):
+    def columns(width, slenderness, offset):
+        wall = width / slenderness
+        return np.column_stack([width, 2 * width, wall, width * wall, offset, 0 * width + 7])[:, order]
+
+    rows = columns(*np.array(list(product((100, 140, 150, 220), (10, 17, 30), (-1, 0, 2, 3, 5)))).T)
+    factors = Factors.of(FeatureMap(tuple("abcdef"), 0, (0.0,) * 6), rows)
+    wanted = columns(*np.transpose([np.add((100, 10, -1), np.multiply(shares, (120, 20, 6)))]))
+    values = np.column_stack([factor.values(wanted) for factor in factors.free])
+    assert sorted(len(factor.levels) for factor in factors.free) == [3, 4, 5]
+    assert factors.moved(np.array([11]), values) == pytest.approx(wanted, abs=1e-6)
+
+
+def test_a_grid_with_derived_columns_states_the_error_between_its_levels(judged):
+    def derived(columns):
+        d, t, force = (columns[name] for name in "dtF")
+        return {"r": d / 2, "A": 100 * t, "M": 0.3 * force} | columns
+
+    claimed, met = judged(derived(strips((10, 45, 80))), derived(strips_between()))
+    assert 0.5 < claimed["cv_mean_error"] / met["mean_error"] < 2 and met["coverage"] > 0.85
+
+
+def test_two_levels_of_a_ratio_are_flagged_although_its_columns_have_many(judged, tmp_path):
+    width, share, t = np.array(list(product(range(100, 200, 10), (0.1, 0.8), (5, 10, 20))), float).T
+    columns = {"w": width, "d": share * width, "t": t, "y": stress(100 * share, t, 1e3 / width)}
+    claimed, _ = judged(columns, columns)
+    assert claimed["targets"]["y"]["two_levels"] == ["d/w"]
+    model = krigtruss.load(tmp_path / "m.ktm")
+    assert model.in_domain(w=155, d=[15.5, 70, 124], t=12).tolist() == [True, False, True]
+
+
+@pytest.mark.parametrize("holes", [(10, 13, 77, 80), (10, 13, 80)])
+def test_levels_that_crowd_at_the_ends_are_two(judged, tmp_path, holes):
+    claimed, met = judged(strips(holes), strips_between())
+    assert claimed["targets"]["y"]["two_levels"] == ["d"] and met["coverage"] > 0.85
+    assert not krigtruss.load(tmp_path / "m.ktm").in_domain(d=45, t=12, F=25)
+
+
+def test_a_ratio_that_differs_only_by_rounding_has_no_levels(judged):
+    width, force = np.array(list(product((100, 140, 180, 220), (1, 2, 3, 4))), float).T
+    wall = width / np.resize([20.0] * 4 + [20.5] * 4, 16)
+    columns = {"w": width, "t": wall, "F": force, "y": force / (width * wall)}
+    assert judged(columns, columns)[0]["targets"]["y"]["two_levels"] == []
+
+
+def test_decades_are_not_two_levels():
+    assert len(levels_of(np.repeat([1.0, 10.0, 100.0], 5), logarithmic=False)) == 3
+
+
+def test_a_few_runs_between_the_levels_show_what_the_grid_hides(judged):
+    def columns(x, z):
+        return {"x": x, "z": z, "y": 3 + x + z**2 + 0.3 * np.sin(2 * np.pi * x)}
+
+    rng = np.random.default_rng(0)
+    rows = np.vstack([list(product((0, 0.5, 1), np.linspace(0, 1, 12))), [(0.2, 0.35), (0.7, 0.8)]])
+    claimed, met = judged(columns(*rows.T), columns(*rng.random((2, 300))))
+    assert claimed["cv_mean_error"] > met["mean_error"] / 2 and met["coverage"] > 0.85
 
 
 def test_pseudo_points_help_few_joints_in_the_margin(fe_rows):
