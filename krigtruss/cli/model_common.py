@@ -80,8 +80,9 @@ def print_target(target: str, facts: "TargetFacts") -> None:
         + f" ({facts['pseudo_source']})"
         * bool(facts["pseudo_source"])
     )
-    for count in facts["difference_rows"]:
-        print(f"    corrected by a difference learned from {count:,} rows")
+    for count, source in zip(facts["difference_rows"], facts["difference_sources"], strict=True):
+        rows = "rows of an update" if source == "update" else "of its samples, run again on a finer mesh"
+        print(f"    corrected by a difference learned from {count:,} {rows}")
     print(f"    cross-validation: {errors(facts['cv'])}")
     if facts["cv_left_out"] != "rows":
         print(f"                      estimated by leaving out {facts['cv_left_out']}")

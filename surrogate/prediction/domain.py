@@ -17,12 +17,13 @@ from steelwork.arrays import Amount, Values
 from surrogate.gp.kernels import chunks, left_factor, right_factor
 from surrogate.prediction.features import FeatureMap, Ranges, spread_points
 from surrogate.prediction.joint_priors import ARRAYS, NUMBERS, Maths
-from surrogate.prediction.levels import FILLING, depth_in, find_gaps
+from surrogate.prediction.levels import depth_in, find_gaps
 
 _ROUNDING = 0.02  # of a range: how far a bound may move outwards to a round number
 _LEAST_REACH = 0.3  # distances are in units of each measure's range
 _THIN = 0.1  # samples are flat along an axis with a smaller standard deviation; an even spread has 0.29
 _APART = 10.0  # the distance between two labels of a category: a sample supports only its own
+_FILLING = 4  # rows of an update that close the gap between two levels
 _FULL_PATCH = 10  # rows that an update needs for each to reach as far as a training row
 
 
@@ -271,7 +272,7 @@ class Domain:
         unfilled = [
             name
             for name, (low, high) in self.gaps.items()
-            if np.sum((measures[name] > low) & (measures[name] < high)) < FILLING
+            if np.sum((measures[name] > low) & (measures[name] < high)) < _FILLING
         ]
         if len(unfilled) < len(self.gaps):
             return self.without_gaps(unfilled).widened(rows)

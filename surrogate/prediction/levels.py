@@ -7,8 +7,6 @@ import numpy as np
 from surrogate.prediction.features import FeatureMap, Ranges
 from surrogate.prediction.joint_priors import ARRAYS
 
-FILLING = 4  # rows between two levels that close the gap
-
 _APART = 0.03  # of the range; closer values are one level, as measured sizes are of one nominal size
 _TIGHT = 0.15  # a level is no wider than this share of the least gap between levels
 _ROUNDING = 0.002  # a value that is off a level by this share of it still counts as that level
@@ -34,7 +32,13 @@ class Levels:
     @property
     def members(self) -> list[np.ndarray]:
         """The rows of each level."""
-        return [np.flatnonzero(self.of_row == level) for level in range(len(self))]
+        order = np.argsort(self.of_row, kind="stable")
+        return np.split(order, np.searchsorted(self.of_row[order], np.arange(len(self))))[1:]
+
+    def only(self, kept: np.ndarray) -> "Levels":
+        """Some of the levels, by a mask. The rows of the others become strays."""
+        places = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)
+        return Levels(self.lowest[kept], self.highest[kept], places[self.of_row])
 
     def nearest(self, values: np.ndarray) -> np.ndarray:
         """The level next to each value."""
@@ -42,13 +46,13 @@ class Levels:
         return middles[np.searchsorted((middles[1:] + middles[:-1]) / 2, values)]
 
     def gap(self, values: np.ndarray) -> tuple[float, float] | None:
-        """The stretch between the only two levels that is near neither, unless `values` fill it."""
+        """The stretch between the only two levels that is near neither, unless it has some `values`."""
         if len(self) != 2:
             return None
         ends = np.array([self.highest[0], self.lowest[1]])
         sizes = np.minimum(np.ptp(ends), np.where(ends == 0, np.inf, np.abs(ends)))
         low, high = (ends + [1, -1] * (_ROUNDING * sizes + (self.highest - self.lowest) / 4)).tolist()
-        return (low, high) if np.sum((values > low) & (values < high)) < FILLING else None
+        return None if ((values > low) & (values < high)).any() else (low, high)
 
 
 def _grouped(rising: np.ndarray, along: np.ndarray, apart: float) -> tuple[np.ndarray, np.ndarray] | None:

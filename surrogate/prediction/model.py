@@ -305,6 +305,7 @@ def _describe(predictor: Predictor) -> TargetFacts:
     return {
         "rows": len(predictor.all_rows),
         "difference_rows": [len(difference.rows) for difference in predictor.differences],
+        "difference_sources": ["finer mesh" if one.paired else "update" for one in predictor.differences],
         "unit": predictor.unit,
         "scale": "log" if predictor.feature_map.sign else "linear",
         "kernel": predictor.posterior.kernel.family,

@@ -20,12 +20,14 @@ class TargetFacts(TypedDict):
     """One target's fit. `domain` has the two ends of each measure, and `cv` the cross-validated errors.
 
     `cv_left_out` says what was left out for them. Between the `two_levels` of a measure nothing is known.
-    `difference_rows` has the number of rows of each learned difference. Only a result that the service
+    `difference_rows` has the number of rows of each learned difference, and `difference_sources` says
+    whether they are runs on a "finer mesh" or come from an "update". Only a result that the service
     stored under version 0.1.0 lacks the optional keys.
     """
 
     rows: int
     difference_rows: NotRequired[list[int]]
+    difference_sources: NotRequired[list[str]]
     unit: str | None
     scale: Literal["log", "linear"]
     kernel: str

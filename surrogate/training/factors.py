@@ -20,7 +20,8 @@ _FOLLOWS = 0.1  # a column follows from others if they leave no more than this s
 _EXACT = 1e-6
 _ROWS_PER_TERM = 3  # with fewer, a polynomial fits by chance
 _ROWS_PER_LEVEL = 4  # with fewer, one of the many ratios has levels by chance
-_SCREENED = 300  # rows that show whether a ratio has levels
+_LOCAL = 0.5  # of the range of every factor
+_SCREENED = 600  # rows that show which factors there are, and what follows from them
 
 
 class Factor(NamedTuple):
@@ -72,6 +73,12 @@ def _varies(values: np.ndarray) -> bool:
     return bool(np.ptp(values) > 1e-9 * np.abs(values).max())
 
 
+def _screened(rows: np.ndarray) -> np.ndarray:
+    """Indexes of some rows, with the ends of every column among them."""
+    drawn = np.random.default_rng(0).permutation(len(rows))[:_SCREENED]
+    return np.unique([*drawn, *rows.argmin(axis=0), *rows.argmax(axis=0)])
+
+
 def _columns(feature_map: FeatureMap, rows: np.ndarray) -> list[int]:
     """The numbers that vary. Corner radii only follow their walls."""
     fixed = (*feature_map.labels, *feature_map.radii)
@@ -86,14 +93,44 @@ def _candidates(feature_map: FeatureMap, rows: np.ndarray) -> Iterator[Factor]:
         if set(parts) <= set(names) - {*feature_map.radii, *feature_map.labels}:
             yield Factor(name, names.index(parts[0]), names.index(parts[1]) if parts[1:] else None)
     yield from (Factor(names[at], at) for at in columns)
-    some = rows[np.random.default_rng(0).permutation(len(rows))[:_SCREENED]]
-    positive = sorted((at for at in columns if rows[:, at].min() > 0), key=lambda at: len(set(some[:, at])))
+    positive = sorted((at for at in columns if rows[:, at].min() > 0), key=lambda at: len(set(rows[:, at])))
     for low, top in combinations(positive, 2):
         ratio = Factor(f"{names[top]}/{names[low]}", top, low)
-        values = ratio.values(some)
+        values = ratio.values(rows)
         levels = None if ratio.name in names or is_steady(values) else levels_of(values, False)
-        if levels and _ROWS_PER_LEVEL * len(levels) <= len(some):
+        if levels and _ROWS_PER_LEVEL * len(levels) <= len(rows):
             yield ratio
+
+
+def _with_levels(factor: Factor, feature_map: FeatureMap, rows: np.ndarray) -> Factor:
+    return factor._replace(levels=levels_of(factor.values(rows), feature_map.is_logarithmic(factor.name)))
+
+
+def _steps(factor: Factor) -> float:
+    return len(factor.levels) + int(np.sum(factor.levels.of_row < 0)) if factor.levels else np.inf
+
+
+def _free(feature_map: FeatureMap, rows: np.ndarray) -> tuple[Factor, ...]:
+    """Those with the fewest levels are taken first, as a product has more levels than its parts."""
+    candidates = {one.name: one for one in _candidates(feature_map, rows) if _varies(one.values(rows))}
+    free: list[Factor] = []
+    most, sampled = len(_columns(feature_map, rows)), np.zeros((len(rows), 0))
+    for factor in sorted((_with_levels(one, feature_map, rows) for one in candidates.values()), key=_steps):
+        if len(free) < most and _degree(sampled, factor.values(rows)) is None:
+            free.append(factor)
+            sampled = np.column_stack([sampled, factor.values(rows)])
+    return tuple(free)
+
+
+def _throughout(factor: Factor, sampled: np.ndarray) -> Factor:
+    """A factor without the levels that it has in one small region only, where a grid was refined."""
+    if not factor.levels:
+        return factor
+    reach = [
+        (np.ptp(sampled[rows], axis=0) / np.ptp(sampled, axis=0)).max() for rows in factor.levels.members
+    ]
+    kept = np.array(reach) > _LOCAL
+    return factor._replace(levels=factor.levels.only(kept)) if kept.sum() > 2 else factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,28 +143,21 @@ class Factors:
 
     @classmethod
     def of(cls, feature_map: FeatureMap, rows: np.ndarray) -> "Factors":
-        """Those with the fewest levels are taken first, as a product has more levels than its parts."""
-        candidates = {}
-        for factor in _candidates(feature_map, rows):
-            values = factor.values(rows)
-            if factor.name not in candidates and _varies(values):
-                levels = levels_of(values, feature_map.is_logarithmic(factor.name))
-                candidates[factor.name] = factor._replace(levels=levels)
-
-        def steps(factor: Factor) -> float:
-            return len(factor.levels) + int(np.sum(factor.levels.of_row < 0)) if factor.levels else np.inf
-
-        free, sampled = [], np.zeros((len(rows), 0))
-        for factor in sorted(candidates.values(), key=steps):
-            if _degree(sampled, factor.values(rows)) is None:
-                free.append(factor)
-                sampled = np.column_stack([sampled, factor.values(rows)])
-        return cls(feature_map, rows, tuple(free))
+        free = _free(feature_map, rows[_screened(rows)])
+        sampled = cls(feature_map, rows, free).sampled
+        stepped = (_throughout(_with_levels(one, feature_map, rows), sampled) for one in free)
+        return cls(feature_map, rows, tuple(stepped))
 
     @cached_property
     def sampled(self) -> np.ndarray:
         """The value of each factor in each row."""
         return np.array([factor.values(self.rows) for factor in self.free]).reshape(-1, len(self.rows)).T
+
+    @cached_property
+    def off_levels(self) -> np.ndarray:
+        """Whether each row lies between the levels of some factor."""
+        off = [one.levels.of_row < 0 for one in self.free if one.levels]
+        return np.logical_or.reduce([np.zeros(len(self.rows), bool), *off])
 
     @property
     def ratios(self) -> tuple[tuple[str, str], ...]:
@@ -136,19 +166,23 @@ class Factors:
         return tuple((names[one.top], names[one.low]) for one in self.free if one.low is not None)
 
     @cached_property
+    def _some(self) -> np.ndarray:
+        return _screened(self.rows)
+
+    @cached_property
     def _rules(self) -> list[tuple[int, int, np.ndarray]]:
         """For each column that varies, the degree and the coefficients of its polynomial."""
-        rules = []
-        for at in _columns(self.feature_map, self.rows):
-            degree = _degree(self.sampled, self.rows[:, at]) or 1
-            rules.append((at, degree, _polynomial(self.sampled, self.rows[:, at], degree)[0]))
+        rows, sampled, rules = self.rows[self._some], self.sampled[self._some], []
+        for at in _columns(self.feature_map, rows):
+            degree = _degree(sampled, rows[:, at]) or 1
+            rules.append((at, degree, _polynomial(sampled, rows[:, at], degree)[0]))
         return rules
 
     def moved(self, index: np.ndarray, values: np.ndarray) -> np.ndarray:
         """The rows of `index` as they would be with other `values` of the factors."""
-        rows, sampled, names = self.rows[index], self.sampled, self.feature_map.inputs
+        rows, sampled, names = self.rows[index], self.sampled[self._some], self.feature_map.inputs
         steps = {
-            degree: _terms(values, sampled, degree) - _terms(sampled[index], sampled, degree)
+            degree: _terms(values, sampled, degree) - _terms(self.sampled[index], sampled, degree)
             for degree in {degree for _, degree, _ in self._rules}
         }
         for at, degree, coefficients in self._rules:

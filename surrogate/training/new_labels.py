@@ -70,7 +70,8 @@ def with_new_labels(model: Model, table: Table, findings: Findings, progress: Pr
     for name in filter(added.get, added):
         findings.add(
             f"{name} gains the label {listed(added[name])}, so every target was fitted again. Rows of a new "
-            "label cannot show whether they come from another solver or mesh; only those of known labels can"
+            "label cannot show whether they come from another solver or mesh; only those of known labels "
+            "can. Before the update, the model could only guess at the new label"
         )
     return replace(model, predictors=predictors) if any(added.values()) else model
 

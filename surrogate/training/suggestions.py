@@ -106,6 +106,13 @@ def suggest_rows(
     rows = candidate_rows(predictor, allowed, fixed)
     if len(rows) < count:
         meeting = " that meet the conditions" * (allowed is not None)
+        for name, (low, high) in predictor.domain.ranges.items():
+            values = (fixed or {}).get(name, ())
+            if len(values) and not any(low <= value <= high for value in values):
+                raise InputError(
+                    f"where: {name} is outside the domain of {predictor.target}, in which it runs from "
+                    f"{low:g} to {high:g}; suggestions stay inside the domain"
+                )
         raise InputError(
             f"n: found only {len(rows)} new points{meeting} in the narrow domain of {predictor.target}"
         )

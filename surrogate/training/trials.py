@@ -70,7 +70,9 @@ class Trials:
         return float(np.sqrt(self.posterior.variance(self.standardised.locate(rows)[0])).mean())
 
     def _drawn(self, count: int) -> np.ndarray:
-        return np.random.default_rng(0).integers(len(self.standardised), size=count)
+        """Samples at random, from those on the levels if there are any."""
+        off = self.standardised.factors.off_levels
+        return np.random.default_rng(0).choice(np.flatnonzero(~off | off.all()), count)
 
     def _changed(self, at: int, values: np.ndarray) -> np.ndarray:
         """Some samples, with other values of one factor."""
@@ -174,8 +176,7 @@ class Trials:
     @cached_property
     def strays(self) -> Trial | None:
         """The rows that lie between levels, each by itself. They stand where queries do."""
-        off = [one.levels.of_row < 0 for one in self.standardised.factors.free if one.levels]
-        blocks = list(np.flatnonzero(np.any(off, axis=0))[:, None]) if self.levels else []
+        blocks = list(np.flatnonzero(self.standardised.factors.off_levels)[:, None]) if self.levels else []
         held_out = self._blocks.left_out(blocks)
         return Trial(self._variance, blocks, held_out) if held_out.tested.any() else None
 

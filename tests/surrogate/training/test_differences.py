@@ -9,10 +9,12 @@ import pytest
 import krigtruss
 from steelwork.userfiles.tables import read_table, to_csv
 from surrogate.gp.posterior import Posterior
+from surrogate.prediction.scales import Scaling
 from surrogate.shipped import shipped
 from surrogate.training.differences import corrected, learn_difference
 from surrogate.training.mesh_pairs import on_finer_mesh
 from surrogate.training.offsets import find_offset
+from surrogate.training.trends import fit_trend
 
 pytestmark = pytest.mark.filterwarnings("ignore::surrogate.prediction.model.OutOfDomainWarning")
 
@@ -53,6 +55,20 @@ def test_a_trend_with_no_common_offset_is_learned_unasked(updated, tmp_path):
     quick = model.predict(x=0.4, z=0.5, b=50)
     assert quick == pytest.approx(model.interval(x=0.4, z=0.5).value, rel=1e-9)
     assert pickle.loads(pickle.dumps(model)).predict(x=0.4, z=0.5, b=50) == quick
+
+
+def test_a_trend_in_one_of_many_inputs_is_learned_from_thirty_rows():
+    rng = np.random.default_rng(0)
+    features, fresh = rng.random((30, 8)), rng.random((300, 8))
+    observed = np.log(trend(features[:, 5], 0)) + rng.normal(0, 0.02, 30)
+
+    def error(sparse):
+        scaling = Scaling.of(features, np.zeros(1))
+        fit = fit_trend(scaling, features, observed, np.full(30, 0.005), np.arange(30), sparse=sparse)
+        found = fit.scaling.response(fit.posterior.mean(fit.scaling.points(fresh)))
+        return np.abs(found - np.log(trend(fresh[:, 5], 0))).mean()
+
+    assert error(sparse=True) < min(0.01, error(sparse=False))
 
 
 def test_scatter_is_not_outliers_and_a_second_batch_does_not_double_it(updated, tmp_path):

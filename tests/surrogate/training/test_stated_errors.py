@@ -8,11 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import krigtruss
+from surrogate.prediction.domain import Domain
 from surrogate.prediction.features import GEOMETRY, FeatureMap, JointFeatureMap
 from surrogate.prediction.levels import levels_of
 from surrogate.prediction.model import OutOfDomainWarning
 from surrogate.training.factors import Factors
 from surrogate.training.fitting import fit_predictor
+from surrogate.training.selection import general_feature_maps
 
 
 def stress(d, t, force):
@@ -62,6 +64,21 @@ def test_suggested_runs_fill_the_gap_between_two_levels(judged, write, tmp_path)
     assert model.predict(d=[10, 50], t=12, F=25) == pytest.approx(
         stress(np.array([10, 50]), 12, 25), rel=0.05
     )
+
+
+def test_a_suggestion_outside_the_domain_names_the_range(judged, tmp_path):
+    judged(strips((10, 45, 80)), strips_between())
+    with pytest.raises(
+        krigtruss.InputError, match="d is outside the domain of y, in which it runs from 10 to 80"
+    ):
+        krigtruss.suggest(tmp_path / "m.ktm", 2, where="d=90")
+
+
+def test_levels_of_a_refined_corner_are_not_the_grids():
+    rows = np.array([*product((0, 4, 8), (0, 4, 8)), *product((1, 2, 3), (1, 2, 3))], float)
+    factors = Factors.of(FeatureMap(("a", "b"), 0, (0.0, 0.0)), rows)
+    assert [one.levels.lowest.tolist() for one in factors.free] == [[0, 4, 8]] * 2
+    assert factors.off_levels.tolist() == [False] * 9 + [True] * 9
 
 
 def test_a_grid_states_the_error_between_its_levels(judged):
@@ -159,6 +176,14 @@ def test_a_ratio_that_differs_only_by_rounding_has_no_levels(judged):
     wall = width / np.resize([20.0] * 4 + [20.5] * 4, 16)
     columns = {"w": width, "t": wall, "F": force, "y": force / (width * wall)}
     assert judged(columns, columns)[0]["targets"]["y"]["two_levels"] == []
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(st.lists(st.tuples(*[st.sampled_from([1.0, 1.0, 1.05, 2.0, 5.0, 5.0])] * 2), min_size=5, max_size=12))
+def test_every_sample_lies_in_its_models_domain(samples):
+    rows = np.array(samples)
+    for feature_map in general_feature_maps(("a", "b"), rows, np.ones(len(rows))):
+        assert Domain.around(feature_map, rows).contains(rows).all()
 
 
 def test_decades_are_not_two_levels():
