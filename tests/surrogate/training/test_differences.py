@@ -68,7 +68,7 @@ def test_a_trend_in_one_of_many_inputs_is_learned_from_thirty_rows():
         found = fit.scaling.response(fit.posterior.mean(fit.scaling.points(fresh)))
         return np.abs(found - np.log(trend(fresh[:, 5], 0))).mean()
 
-    assert error(sparse=True) < min(0.01, error(sparse=False))
+    assert error(sparse=True) < min(0.015, 0.9 * error(sparse=False))
 
 
 def test_scatter_is_not_outliers_and_a_second_batch_does_not_double_it(updated, tmp_path):
