@@ -110,6 +110,14 @@ def test_few_scattered_rows_state_the_error_of_the_whole_model_and_not_of_its_fo
     assert 0.5 < claimed["cv_mean_error"] / met["mean_error"] < 2
 
 
+def test_a_handful_of_rows_claims_no_less_than_its_misses(judged, tmp_path):
+    x, z = np.random.default_rng(0).random((2, 12))
+    columns = {"x": x, "z": z, "y": 2 + np.cos(x + z) * np.exp(x * z)}
+    claimed, _ = judged(columns, columns)
+    predictor = krigtruss.load(tmp_path / "m.ktm").predictors["y"]
+    assert claimed["cv_mean_error"] > 0.999 * predictor.score(*predictor.cross_validated())["mean_error"]
+
+
 def test_many_inputs_and_few_rows_keep_their_intervals(judged):
     def columns(count, seed):
         table = np.random.default_rng(seed).random((count, 20))
@@ -192,10 +200,12 @@ def test_decades_are_not_two_levels():
 
 def test_a_few_runs_between_the_levels_show_what_the_grid_hides(judged):
     def columns(x, z):
-        return {"x": x, "z": z, "y": 3 + x + z**2 + 0.3 * np.sin(2 * np.pi * x)}
+        return {"x": x, "z": z, "y": 3 + x + z + 0.3 * z * np.sin(2 * np.pi * x)}
 
     rng = np.random.default_rng(0)
-    rows = np.vstack([list(product((0, 0.5, 1), np.linspace(0, 1, 12))), [(0.2, 0.35), (0.7, 0.8)]])
+    rows = np.vstack(
+        [list(product((0, 0.5, 1), np.linspace(0, 1, 12))), [(0.2, 0.35), (0.7, 0.8), (0.3, 0.9)]]
+    )
     claimed, met = judged(columns(*rows.T), columns(*rng.random((2, 300))))
     assert claimed["cv_mean_error"] > met["mean_error"] / 2 and met["coverage"] > 0.85
 
