@@ -26,6 +26,8 @@ from steelwork.grades import E
 _BENDING_DOUBT = 0.25
 _LEAST_DOUBT = 0.002
 _FRAME_DOUBT = 0.02
+# The same in a frame that sags too far, as a share of its excess.
+_FAR_DOUBT = 0.5
 # Choices of chords in one array. It changes no result.
 _CORNERS_AT_ONCE = 4000
 _SLIP_DOUBT = 0.15  # of what the braces' slip adds, which their neighbours and the gaps change too
@@ -167,12 +169,14 @@ class FixedForces:
     def sag_doubt(self) -> float:
         """How much other braces could lower the deflection ratio beyond what `sags` says.
 
-        Their eccentricity and stiffness act on the bending of the chords.
+        Their eccentricity and stiffness act on the bending of the chords. In a frame, a stiffer post also
+        takes moment from the others, and the more so, the further the frame is from its limit.
         """
+        excess = max(float(self.verdict.whole["deflection"][self.row]) - 1, 0.0) * (self.bound != "ideal")
         return (
             _LEAST_DOUBT
             + _BENDING_DOUBT * self._local_sag[1] / self.model.allowed_deflection
-            + _FRAME_DOUBT * self.model.is_frame
+            + (_FRAME_DOUBT + _FAR_DOUBT * excess) * self.model.is_frame
             + _SLIP_DOUBT * self._slipping[1] / self.model.allowed_deflection
         )
 
