@@ -229,3 +229,9 @@ def condition(
 ) -> Posterior:
     """Condition the process on `values` at `points` (n, d)."""
     return (_exact if exact else _sparse)(kernel, points, values, scatter)
+
+
+def improbability(kernel: Kernel, points: np.ndarray, values: np.ndarray, scatter: np.ndarray) -> float:
+    """The negative logarithm of the likelihood of `values` at `points`, but for a constant."""
+    factor = _Cholesky(kernel(points, points), kernel.noise + scatter)
+    return float(np.sum(factor.forward(values.copy()) ** 2) / 2 + np.log(factor.lower.diagonal()).sum())

@@ -10,7 +10,7 @@ from surrogate.prediction.joint_priors import ARRAYS
 _APART = 0.03  # of the range; closer values are one level, as measured sizes are of one nominal size
 _TIGHT = 0.15  # a level is no wider than this share of the least gap between levels
 _ROUNDING = 0.002  # a value that is off a level by this share of it still counts as that level
-_STEADY = 0.1
+_STEADY = 0.1  # of a ratio: how far rounded sizes can move it
 _STRAY = 0.1  # a value is no level if it has under this share of the rows of the fullest one
 _MOST_STRAYS = 1 / 3  # of the rows
 
@@ -68,11 +68,16 @@ def _grouped(rising: np.ndarray, along: np.ndarray, apart: float) -> tuple[np.nd
     return (rising[first], rising[last]) if tight else None
 
 
+def varies(values: np.ndarray) -> bool:
+    """Whether values differ by more than rounding errors."""
+    return bool(np.ptp(values) > 1e-9 * np.abs(values).max())
+
+
 def levels_of(values: np.ndarray, logarithmic: bool) -> Levels | None:
     """The levels that the values share, if they do."""
-    rising = np.sort(values)
-    if np.ptp(rising) <= 1e-9 * np.abs(rising).max():
+    if not varies(values):
         return None
+    rising = np.sort(values)
     logs = np.log(rising) if rising[0] > 0 else rising
     # Values that crowd at the two ends are two levels, but only on both scales: 1, 10 and 100 are three.
     ends = _grouped(rising, logs, 0.5) and _grouped(rising, rising, 0.5)

@@ -14,7 +14,7 @@ import numpy as np
 
 from steelwork.sections import outer_radius
 from surrogate.prediction.features import FeatureMap
-from surrogate.prediction.levels import Levels, is_steady, levels_of
+from surrogate.prediction.levels import Levels, is_steady, levels_of, varies
 
 _FOLLOWS = 0.1  # a column follows from others if they leave no more than this share of its deviation
 _EXACT = 1e-6
@@ -69,10 +69,6 @@ def _degree(sampled: np.ndarray, values: np.ndarray) -> int | None:
     return 1 if left < _FOLLOWS and _ROWS_PER_TERM * (factors + 1) <= count else None
 
 
-def _varies(values: np.ndarray) -> bool:
-    return bool(np.ptp(values) > 1e-9 * np.abs(values).max())
-
-
 def _screened(rows: np.ndarray) -> np.ndarray:
     """Indexes of some rows, with the ends of every column among them."""
     drawn = np.random.default_rng(0).permutation(len(rows))[:_SCREENED]
@@ -82,7 +78,7 @@ def _screened(rows: np.ndarray) -> np.ndarray:
 def _columns(feature_map: FeatureMap, rows: np.ndarray) -> list[int]:
     """The numbers that vary. Corner radii only follow their walls."""
     fixed = (*feature_map.labels, *feature_map.radii)
-    return [at for at, name in enumerate(feature_map.inputs) if name not in fixed and _varies(rows[:, at])]
+    return [at for at, name in enumerate(feature_map.inputs) if name not in fixed and varies(rows[:, at])]
 
 
 def _candidates(feature_map: FeatureMap, rows: np.ndarray) -> Iterator[Factor]:
@@ -112,7 +108,7 @@ def _steps(factor: Factor) -> float:
 
 def _free(feature_map: FeatureMap, rows: np.ndarray) -> tuple[Factor, ...]:
     """Those with the fewest levels are taken first, as a product has more levels than its parts."""
-    candidates = {one.name: one for one in _candidates(feature_map, rows) if _varies(one.values(rows))}
+    candidates = {one.name: one for one in _candidates(feature_map, rows) if varies(one.values(rows))}
     free: list[Factor] = []
     most, sampled = len(_columns(feature_map, rows)), np.zeros((len(rows), 0))
     for factor in sorted((_with_levels(one, feature_map, rows) for one in candidates.values()), key=_steps):

@@ -1,6 +1,7 @@
 """The error of a flexibility matrix between its joints, where those stand in a grid or in clusters."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -8,11 +9,10 @@ from surrogate.gp.calibration import Calibration
 from surrogate.gp.posterior import EXACT_LIMIT
 from surrogate.prediction.matrix_model import MatrixProcess
 from surrogate.prediction.predictor import ROWS, StatedError
-from surrogate.training.blocks import Blocks
 from surrogate.training.selection import Choice
 from surrogate.training.spacing import combined_errors, combined_width
 from surrogate.training.standardised import Standardised
-from surrogate.training.trials import MOST_ROWS, Trial, Trials
+from surrogate.training.trials import Trial, Trials
 
 
 def _errors(process: MatrixProcess, predicted: np.ndarray) -> np.ndarray:
@@ -21,8 +21,10 @@ def _errors(process: MatrixProcess, predicted: np.ndarray) -> np.ndarray:
 
 def stated_errors(process: MatrixProcess) -> tuple[StatedError, ...]:
     """What queries should expect in each term."""
+    if process.stated:
+        return process.stated
     errors = _errors(process, np.split(process.held_out, 2)[0]).T
-    return process.stated or tuple(StatedError(float(one.mean()), float(one.max()), ROWS) for one in errors)
+    return tuple(StatedError(float(one.mean()), float(one.max()), ROWS) for one in errors)
 
 
 def _trials(process: MatrixProcess, responses: np.ndarray) -> Trials:
@@ -42,9 +44,7 @@ def _trials(process: MatrixProcess, responses: np.ndarray) -> Trials:
         scale=feature_map.features(rows)[1],
         scatter=np.zeros(len(rows)),
     )
-    blocks = Blocks(standardised, process.kernel, MOST_ROWS)
-    posterior = Choice(standardised, process.kernel).posterior()
-    return Trials(standardised, posterior, process.domain, blocks.left_out(list(blocks.index[:, None])))
+    return Trials(standardised, Choice(standardised, process.kernel).posterior(), process.domain)
 
 
 def between_joints(process: MatrixProcess, responses: np.ndarray, inverse: np.ndarray) -> MatrixProcess:
@@ -56,7 +56,9 @@ def between_joints(process: MatrixProcess, responses: np.ndarray, inverse: np.nd
     if trials.left_out is None:
         return process
     feature_map, rows = process.feature_map, process.rows
+    sizes = feature_map.term_sizes(rows, process.values, for_intervals=True)
 
+    @cache
     def predicted(trial: Trial) -> np.ndarray:
         if not trial.blocks:
             return np.split(process.held_out, 2)[0]
@@ -71,11 +73,8 @@ def between_joints(process: MatrixProcess, responses: np.ndarray, inverse: np.nd
         return np.array([found.mean(axis=0), found.max(axis=0)])
 
     def widths(trial: Trial) -> np.ndarray:
-        misses = predicted(trial) - process.values
-        shares = (misses / feature_map.term_sizes(rows, process.values, for_intervals=True))[
-            trial.held_out.tested
-        ]
-        return np.sqrt(np.mean(shares**2 / trial.held_out.variances[trial.held_out.tested, None], axis=0))
+        shares, tested = (predicted(trial) - process.values) / sizes, trial.held_out.tested
+        return np.sqrt(np.mean(shares[tested] ** 2 / trial.held_out.variances[tested, None], axis=0))
 
     by_rows = np.array([calibration.scale for calibration in process.calibrations])
     scales = np.maximum(combined_width(trials, widths, by_rows), by_rows)

@@ -8,7 +8,7 @@ import numpy as np
 
 from surrogate.gp.hyperparameters import first_guess, fit_kernel
 from surrogate.gp.kernels import Kernel
-from surrogate.gp.posterior import Posterior, condition
+from surrogate.gp.posterior import Posterior, condition, improbability
 from surrogate.prediction.features import Categories, FeatureMap
 from surrogate.training.blocks import Blocks
 from surrogate.training.factors import Factors
@@ -67,9 +67,8 @@ class Choice:
         """
         if (error := self.level_error()) is not None:
             return math.log(error * (2.0 if self.kernel.family == "gaussian" else 1.0) + 1e-300)
-        part = replace(self.standardised[self.standardised.some(_TUNING_ROWS)], exact=True)
-        posterior = Choice(part, self.kernel).posterior()
-        surprise = part.responses @ posterior.weights / 2 - np.log(posterior.whitener.diagonal()).sum()
+        part = self.standardised[self.standardised.some(_TUNING_ROWS)]
+        surprise = improbability(self.kernel, part.points, part.responses, part.scatter)
         return float(np.log(self.leave_one_out_error() + 1e-300) + surprise / len(part))
 
 

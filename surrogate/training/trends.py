@@ -5,15 +5,14 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from surrogate.gp.calibration import Calibration, calibrate
 from surrogate.gp.hyperparameters import first_guess, fit_kernel
 from surrogate.gp.kernels import Kernel
-from surrogate.gp.posterior import EXACT_LIMIT, Posterior, condition
+from surrogate.gp.posterior import EXACT_LIMIT, Posterior, condition, improbability
 from surrogate.prediction.scales import Scaling
 
-FEWEST_FOR_TREND = 8
+_FEWEST_FOR_TREND = 8
 _TUNING_ROWS = 250
 _WORTH_IT = 0.85  # a trend must bring the held-out misses down to this share of those of one level
 _NEGLIGIBLE = 1e-6  # a standardised variance that takes no part
@@ -64,14 +63,6 @@ def _trend(points: np.ndarray, responses: np.ndarray, known: np.ndarray, tick: T
     return fit_kernel(start, points[some], responses[some], known[some], steps=40, tick=tick)
 
 
-def _improbability(kernel: Kernel, points: np.ndarray, responses: np.ndarray, known: np.ndarray) -> float:
-    """The negative logarithm of the likelihood, but for a constant."""
-    lower = np.linalg.cholesky(kernel(points, points) + np.diag(kernel.noise + known))
-    return float(
-        np.sum(solve_triangular(lower, responses, lower=True) ** 2) / 2 + np.log(lower.diagonal()).sum()
-    )
-
-
 def _leading_features(points: np.ndarray, responses: np.ndarray, known: np.ndarray) -> list[int]:
     """Add the feature that explains the responses best, for as long as that pays."""
 
@@ -80,7 +71,7 @@ def _leading_features(points: np.ndarray, responses: np.ndarray, known: np.ndarr
             Kernel("matern52", np.full(len(features), length), variance, 0.0, noise)
             for (length, variance), noise in product(_SHAPES, _NOISES)
         )
-        least = min(_improbability(kernel, points[:, features], responses, known) for kernel in kernels)
+        least = min(improbability(kernel, points[:, features], responses, known) for kernel in kernels)
         return least + _FEATURE_COST * len(features)
 
     chosen: list[int] = []
@@ -107,7 +98,7 @@ def _sparse_trend(points: np.ndarray, responses: np.ndarray, known: np.ndarray, 
     own, lengths = _trend(points[:, features], responses, known, tick), np.full(points.shape[1], _ENDLESS)
     lengths[features] = own.lengths
     sparse = replace(own, lengths=lengths, slope_variance=_NEGLIGIBLE**2)
-    gain = _improbability(dense, points, responses, known) - _improbability(sparse, points, responses, known)
+    gain = improbability(dense, points, responses, known) - improbability(sparse, points, responses, known)
     return sparse if gain > _FEATURE_COST * (len(features) - _MOST_LEADING) else dense
 
 
@@ -158,7 +149,7 @@ def fit_trend(
     samples = scaling.points(features), (observed - level) / spread, (doubts / spread) ** 2
     points, responses, known = samples
 
-    fits = [_level, _sparse_trend if sparse else _trend][: 1 + (groups.max() + 1 >= FEWEST_FOR_TREND)]
+    fits = [_level, _sparse_trend if sparse else _trend][: 1 + (groups.max() + 1 >= _FEWEST_FOR_TREND)]
     trials = [_held_out(fit, *samples, groups, tick) for fit in fits]
     errors = [np.average(np.abs(responses - means), weights=1 / np.sqrt(1 + known)) for means, _ in trials]
     varies = bool(errors[-1] < _WORTH_IT * errors[0])

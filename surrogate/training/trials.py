@@ -7,7 +7,6 @@ flatters the model. The choice rests on the GP's variances alone, and so not on 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from surrogate.training.standardised import Standardised, members
 
 _QUERIES = 256
 _FEWEST_QUERIES = 16
-MOST_ROWS = 1500
+_MOST_ROWS = 1500
 _STEPPED = 0.1  # levels count if lying between them makes this share of a query's variance
 _CROWDED = 1.4  # samples are clustered if queries are so many times less certain than rows left out
 _CLUSTER_SIZES = (2, 4, 6, 8, 12, 16, 32, 64)
@@ -29,7 +28,8 @@ _FEWEST_SPECIMENS = 5
 _EVEN = 0.6  # levels are evenly spaced if a query is at most this share as uncertain as a hidden inner level
 
 
-class Trial(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Trial:
     """`blocks` of samples that are left out in turn, and the part of a query's `variance` that they judge.
 
     `inner` counts the levels of a factor if the blocks are its inner levels, and is 0 otherwise.
@@ -48,12 +48,12 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """`by_rows` has each sample as it is predicted when rows are left out at random."""
+    """`by_rows` has each sample as it is predicted when rows are left out at random; by default, singly."""
 
     standardised: Standardised
     posterior: Posterior
     domain: Domain
-    by_rows: HeldOut
+    by_rows: HeldOut | None = None
 
     def _possible(self, rows: np.ndarray) -> np.ndarray:
         return rows[np.broadcast_to(self.domain.feature_map.admissible(list(rows.T), ARRAYS), len(rows))]
@@ -113,7 +113,7 @@ class Trials:
 
     @cached_property
     def _blocks(self) -> Blocks:
-        return Blocks(self.standardised, self.posterior.kernel, MOST_ROWS)
+        return Blocks(self.standardised, self.posterior.kernel, _MOST_ROWS)
 
     def _step(self, at: int, levels: Levels) -> float:
         """The variance that a query gains by lying between the levels of a factor."""
@@ -164,7 +164,8 @@ class Trials:
         if self.levels:
             variance -= sum(trial.variance for trial in self.levels.values())
             variance = max(variance, self._doubt(standardised.rows[standardised.some(_QUERIES)]) ** 2)
-        if (rows := Trial(variance, (), self.by_rows)).ratio <= _CROWDED:
+        by_rows = self.by_rows or self._blocks.left_out(list(self._blocks.index[:, None]))
+        if (rows := Trial(variance, (), by_rows)).ratio <= _CROWDED:
             return rows
         # The rows of one specimen, such as its load steps, share a level. They make the best cluster.
         stepped = (factor.levels for factor in standardised.factors.free)
